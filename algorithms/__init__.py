@@ -1,0 +1,1 @@
+"""The numerics: arrays and frozen dataclasses in and out. No QGIS, Qt or files."""

@@ -1,0 +1,1 @@
+"""Statistics, variograms and kriging."""

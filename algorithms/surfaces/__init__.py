@@ -1,0 +1,1 @@
+"""Triangulations, gridded surfaces, contours, seams and sections."""

@@ -1,0 +1,1 @@
+"""The desktop side: lifecycle, set-up check, menu, demo and review dock."""

@@ -1,0 +1,1 @@
+"""The Processing provider: declarations, layer conversion, styles and models."""

@@ -1,0 +1,1 @@
+"""Making, flagging, combining and reporting block models."""

@@ -1,0 +1,1 @@
+"""Expected profit, mining units and dig limits."""

@@ -1,0 +1,1 @@
+"""Multivariate direct block simulation."""

@@ -1,0 +1,99 @@
+# Sourced by ./run: installs what is missing and points QGIS at a private profile.
+# Messages go to standard error, because standard output belongs to the command.
+
+# PyQGIS is built for the system's Python, not for the first python3 on the PATH.
+SYSTEM_PYTHON=${OREBODY_SYSTEM_PYTHON:-/usr/bin/python3}
+RELEASE=$(. /etc/os-release 2>/dev/null && echo "${VERSION_CODENAME:-$ID}" || echo local)
+STATE=$ROOT/.run/$RELEASE
+PLUGINS=$STATE/plugins
+PYTHON=$STATE/env/bin/python
+
+RUNTIME_PACKAGES=(qgis python3-qgis qgis-providers python3-venv python3-numpy python3-scipy
+    python3-matplotlib python3-contourpy fonts-dejavu-core)
+DEVELOPMENT_PACKAGES=(xvfb xauth git poppler-utils)
+
+fail() {
+    echo "orebody: $*" >&2
+    exit 1
+}
+
+install_system_packages() {
+    if ! command -v apt-get >/dev/null; then
+        "$SYSTEM_PYTHON" -I -c 'import qgis.core, scipy, matplotlib, venv' 2>/dev/null && return
+        fail "apt is not available. Install QGIS 3.22 or later with its Python bindings, and" \
+            "venv, numpy, scipy and matplotlib for $SYSTEM_PYTHON (set OREBODY_SYSTEM_PYTHON" \
+            "if QGIS uses another Python). Debian's names for them: $*"
+    fi
+    local installed missing=() elevate=()
+    installed=$(dpkg-query -W -f '${db:Status-Status} ${Package}\n' "$@" 2>/dev/null || true)
+    for package in "$@"; do
+        [[ $installed$'\n' == *"installed $package"$'\n'* &&
+            $installed$'\n' != *"-installed $package"$'\n'* ]] || missing+=("$package")
+    done
+    [ ${#missing[@]} -gt 0 ] || return 0
+    if [ "$(id -u)" -ne 0 ]; then
+        command -v sudo >/dev/null || fail "as root, run: apt-get install ${missing[*]}"
+        elevate=(sudo)
+    fi
+    echo "orebody: installing ${missing[*]}" >&2
+    # One unreachable third-party source must not stop the install.
+    "${elevate[@]}" apt-get update -qq >&2 || true
+    "${elevate[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq \
+        --no-install-recommends "${missing[@]}" >&2 </dev/null
+}
+
+install_python_packages() {
+    local wanted=$ROOT/scripts/requirements-$1.txt stamp=$STATE/env/installed-$1.txt
+    cmp -s "$wanted" "$stamp" && return
+    echo "orebody: installing the $1 Python packages" >&2
+    [ -x "$STATE/env/bin/pip" ] || "$SYSTEM_PYTHON" -I -m venv --system-site-packages "$STATE/env" >&2
+    # QGIS's own modules are compiled against this numpy, so pip must not replace it.
+    "$SYSTEM_PYTHON" -I -c 'import numpy, scipy
+print(f"numpy=={numpy.__version__}\nscipy=={scipy.__version__}")' >"$STATE/env/constraints.txt"
+    (cd "$STATE/env" && "$PYTHON" -I -m pip install --quiet --disable-pip-version-check \
+        --constraint constraints.txt --requirement "$wanted" >&2 </dev/null)
+    cp "$wanted" "$stamp"
+}
+
+link_plugin() {
+    [ "$PLUGINS/orebody" -ef "$ROOT" ] || ln -sfn "$ROOT" "$PLUGINS/orebody"
+    # qgis_process keeps its settings under profiles/ in some releases and beside it in others.
+    for folder in "$STATE/qgis/profiles/default/QGIS" "$STATE/qgis/QGIS"; do
+        [ -f "$folder/QGIS3.ini" ] && continue
+        mkdir -p "$folder"
+        printf '[PythonPlugins]\norebody=true\nprocessing=true\n' >"$folder/QGIS3.ini"
+    done
+}
+
+prepare() {
+    mkdir -p "$PLUGINS"
+    {
+        if command -v flock >/dev/null; then flock 9; fi
+        install_system_packages "${RUNTIME_PACKAGES[@]}"
+        install_python_packages runtime
+        if [ "${1:-}" = development ]; then
+            install_system_packages "${DEVELOPMENT_PACKAGES[@]}"
+            install_python_packages development
+        fi
+        link_plugin
+    } 9>"$STATE/lock"
+    local site=("$STATE"/env/lib/python3*/site-packages)
+    export PYTHONPATH=$PLUGINS:${site[0]}:/usr/share/qgis/python/plugins${PYTHONPATH:+:$PYTHONPATH}
+    export QGIS_PLUGINPATH=$PLUGINS QGIS_CUSTOM_CONFIG_PATH=$STATE/qgis PYTHONNOUSERSITE=1
+    # QGIS's embedded Python takes its home from the first python3 on the PATH.
+    PATH=$(dirname "$SYSTEM_PYTHON"):$PATH
+    unset PYTHONHOME
+    if [ -z "${XDG_RUNTIME_DIR:-}" ]; then
+        mkdir -p -m 700 "$STATE/runtime"
+        export XDG_RUNTIME_DIR=$STATE/runtime
+    fi
+}
+
+headless() {
+    [ -n "${DISPLAY:-}${WAYLAND_DISPLAY:-}" ] || export QT_QPA_PLATFORM=${QT_QPA_PLATFORM:-offscreen}
+}
+
+# Debian 12's wrapper script passes an option that qgis_process rejects.
+qgis_program() {
+    command -v "$1.bin" || command -v "$1"
+}
