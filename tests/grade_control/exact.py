@@ -1,0 +1,106 @@
+"""Independent checks and exact optima. Nothing here uses the code under test."""
+
+import functools
+import itertools
+
+import numpy as np
+from scipy import ndimage, sparse
+from scipy.optimize import Bounds, LinearConstraint, milp
+
+
+@functools.cache
+def walker_profit(shared):
+    """V - 300 on the exhaustive grid, `[Y - 1, X - 1]`."""
+    path = shared / "data" / "walker-lake" / "walker_exhaustive.csv"
+    _, v, x, y = np.loadtxt(path, delimiter=",", skiprows=1).T
+    profit = np.empty((300, 260))
+    profit[y.astype(int) - 1, x.astype(int) - 1] = v - 300
+    return profit
+
+
+def patchy_profit(seed, shape, smoothness=1.2):
+    field = ndimage.gaussian_filter(np.random.default_rng(seed).normal(size=shape), smoothness)
+    return 100 * (field - field.mean()) / field.std()
+
+
+def index_of(cells, start=(-1, -1)):
+    """The paper's index of (row, column) cells, turned as seen from `start`."""
+    points = np.array([complex(column, row) for row, column in cells])
+    heading = points.mean() - complex(start[1], start[0])
+    outward = complex(1 if heading.real > -1e-9 else -1, 1 if heading.imag > -1e-9 else -1)
+    turned = points * (1 + 1j) / outward
+    x, y = np.rint(turned.real - turned.real.min()), np.rint(turned.imag - turned.imag.min())
+    return 1 + int((2 ** (len(cells) * y + x)).sum())
+
+
+def is_connected(cells):
+    rows, columns = (np.array(cells) - np.min(cells, axis=0)).T
+    picture = np.zeros((rows.max() + 1, columns.max() + 1))
+    picture[rows, columns] = 1
+    return ndimage.label(picture, np.ones((3, 3)))[1] == 1
+
+
+def cells_by_unit(units):
+    found = {}
+    for row, column in np.argwhere(units >= 0):
+        found.setdefault(units[row, column], []).append((row, column))
+    return list(found.values())
+
+
+def _maximise(gains, constraint, integrality):
+    result = milp(
+        -gains,
+        constraints=constraint,
+        integrality=integrality,
+        bounds=Bounds(0, 1),
+        options={"mip_rel_gap": 0},
+    )
+    assert result.status == 0
+    return -result.fun
+
+
+def best_units(profit, penalties):
+    """The optimum over all partitions into four-block units, with mining to the upper right."""
+    numbers = np.arange(profit.size).reshape(profit.shape)
+    placed, values = [], []
+    for index, penalty in penalties.items():
+        rows, columns = np.divmod([bit for bit in range(16) if (index - 1) >> bit & 1], 4)
+        room = numbers[: profit.shape[0] - rows.max(), : profit.shape[1] - columns.max()]
+        placed.append(room.reshape(-1, 1) + numbers[rows, columns])
+        values.append((1 - penalty) * np.abs(profit.ravel()[placed[-1]].sum(axis=1)))
+    cells = np.concatenate(placed).ravel()
+    holds = sparse.csr_matrix((np.ones(len(cells)), (cells, np.arange(len(cells)) // 4)))
+    return _maximise(np.concatenate(values), LinearConstraint(holds, 1, 1), 1)
+
+
+def _squares(zones, width):
+    rows, columns = (range(length - width + 1) for length in zones.shape)
+    for row, column in itertools.product(rows, columns):
+        square = np.s_[row : row + width, column : column + width]
+        if zones[row, column] >= 0 and (zones[square] == zones[row, column]).all():
+            yield square
+
+
+def width_check(to_plant, zones, width):
+    """The blocks that break the width, and those that no square can cover."""
+    coverable, covered = np.zeros((2, *zones.shape), dtype=bool)
+    for square in _squares(zones, width):
+        coverable[square] = True
+        covered[square] |= to_plant[square].all() or not to_plant[square].any()
+    return coverable & ~covered, (zones >= 0) & ~coverable
+
+
+def best_dig_limits(profit, width):
+    """The optimum, with a variable for each block, and for each square and destination."""
+    numbers = np.arange(profit.size).reshape(profit.shape)
+    cells = np.concatenate([numbers[s].ravel() for s in _squares(np.zeros(profit.shape), width)])
+    pairs, ones = np.arange(len(cells)), np.ones(len(cells))
+    cell = sparse.csr_matrix((ones, (pairs, cells)))
+    square = sparse.csr_matrix((ones, (pairs, pairs // width**2)))
+    holds, each = cell.T @ square, sparse.identity(profit.size)
+    matrix = sparse.bmat(
+        [[-cell, square, None], [cell, None, square], [each, -holds, None], [-each, None, -holds]]
+    )
+    limits = np.repeat([0, 1, 0, -1], [len(cells), len(cells), profit.size, profit.size])
+    gains = np.append(profit.ravel(), np.zeros(2 * square.shape[1]))
+    return _maximise(gains, LinearConstraint(matrix.tocsr(), -np.inf, limits), 1)
