@@ -1,0 +1,114 @@
+"""Covariances inside kernels, and their means over blocks.
+
+The nugget is kept apart, because only the caller knows whether two points are one sample. For
+structures without a sill the "covariance" is the variogram subtracted from an arbitrary constant,
+which serves ordinary kriging alone.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats
+from ..kernel import REORDER, kernel
+from .anisotropy import reduction
+from .model import SHAPES, VariogramModel
+
+_, SPHERICAL, EXPONENTIAL, GAUSSIAN, LINEAR, POWER, DE_WIJS, HOLE_EFFECT = range(len(SHAPES))
+
+
+class PackedModel(NamedTuple):
+    """A model as contiguous float64 arrays, which a kernel takes as one argument."""
+
+    shapes: Floats  # (structures, 11): the reduction matrix by rows, the type, the exponent
+    sills: Floats  # (variables, variables, structures)
+    nugget: Floats  # (variables, variables)
+
+
+def pack(model: VariogramModel) -> PackedModel:
+    parts, count = model.continuous, len(model.variables)
+    shapes, sills = np.empty((len(parts), 11)), np.empty((count, count, len(parts)))
+    for index, part in enumerate(parts):
+        shapes[index, :9] = reduction(part.ranges, part.angles).ravel()
+        shapes[index, 9:] = list(SHAPES).index(part.type), part.exponent or 1.0
+        sills[:, :, index] = part.sill
+    return PackedModel(shapes, sills, np.ascontiguousarray(model.nugget))
+
+
+@kernel(fastmath=REORDER)
+def _spherical(squared: float) -> float:
+    distance = math.sqrt(squared if squared < 1.0 else 1.0)
+    return 1.0 - distance * (1.5 - 0.5 * distance * distance)
+
+
+@kernel(fastmath=REORDER)
+def correlation(kind: float, exponent: float, squared: float) -> float:
+    """One less the unit variogram of a type, at a squared distance in ranges."""
+    if kind == SPHERICAL:
+        return _spherical(squared)
+    if kind == GAUSSIAN:
+        return math.exp(-3.0 * squared)
+    distance = math.sqrt(squared)
+    if kind == EXPONENTIAL:
+        return math.exp(-3.0 * distance)
+    if kind == HOLE_EFFECT:
+        return math.sin(math.pi * distance) / (math.pi * distance) if distance > 0 else 1.0
+    if kind == DE_WIJS:
+        return 1.0 - math.log1p(distance)
+    return 1.0 - distance**exponent if kind == POWER else 1.0 - distance
+
+
+@kernel(fastmath=REORDER)
+def covariance(
+    model: PackedModel, first: int, second: int, dx: float, dy: float, dz: float
+) -> float:
+    """Between two variables at one offset, without the nugget."""
+    shapes, total = model.shapes, 0.0
+    for s in range(len(shapes)):
+        u = shapes[s, 0] * dx + shapes[s, 1] * dy + shapes[s, 2] * dz
+        v = shapes[s, 3] * dx + shapes[s, 4] * dy + shapes[s, 5] * dz
+        w = shapes[s, 6] * dx + shapes[s, 7] * dy + shapes[s, 8] * dz
+        shape = correlation(shapes[s, 9], shapes[s, 10], u * u + v * v + w * w)
+        total += model.sills[first, second, s] * shape
+    return total
+
+
+@kernel(fastmath=REORDER)
+def correlate(shapes: Floats, s: int, offsets: Floats, count: int, out: Floats) -> None:
+    """Structure `s`'s correlations at the first `count` columns of `offsets` (3, n).
+
+    For spherical structures this is several times as fast per value as `covariance`.
+    """
+    ux, uy, uz = shapes[s, 0], shapes[s, 1], shapes[s, 2]
+    vx, vy, vz = shapes[s, 3], shapes[s, 4], shapes[s, 5]
+    wx, wy, wz = shapes[s, 6], shapes[s, 7], shapes[s, 8]
+    kind, exponent = shapes[s, 9], shapes[s, 10]
+    for i in range(count):
+        dx, dy, dz = offsets[0, i], offsets[1, i], offsets[2, i]
+        u = ux * dx + uy * dy + uz * dz
+        v = vx * dx + vy * dy + vz * dz
+        w = wx * dx + wy * dy + wz * dz
+        out[i] = u * u + v * v + w * w
+    if kind == SPHERICAL:
+        for i in range(count):
+            out[i] = _spherical(out[i])
+    else:
+        for i in range(count):
+            out[i] = correlation(kind, exponent, out[i])
+
+
+def block_covariance(model: VariogramModel, points: Floats) -> Floats:
+    """The mean covariance matrix within a block discretized by `points` (n, 3).
+
+    Its diagonal holds the block variances. The nugget adds nothing, unless the block is a single
+    point. The mean variogram within the block is `model.sill` less this.
+    """
+    if len(points) == 1:
+        return model.sill
+    total = np.zeros_like(model.sill)
+    batches = np.array_split(points, math.ceil(len(points) ** 2 / 1e6))
+    for part in model.continuous:
+        gamma = sum(part.shape(batch[:, None] - points).sum() for batch in batches)
+        total += part.sill * (1 - gamma / len(points) ** 2)
+    return total
