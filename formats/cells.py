@@ -1,0 +1,140 @@
+"""Cells of text, and the many ways in which they spell a number."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..algorithms.arrays import Floats, Objects
+
+HUGE = 1e20  # GSLIB and its kin write 1E21 or 1E31 for no value.
+
+MISSING_WORDS = frozenset(
+    ("", "-", "--", "---", "–", "—", ".", "*", "?", "na", "n/a", "n.a.", "nan", "null", "none",
+     "#n/a", "ns", "n/s", "n.s.", "is", "i.s.", "i/s", "nss", "lnr", "snr", "missing", "nodata",
+     "no data", "no sample", "not sampled", "not assayed")
+)  # fmt: skip
+
+_JOINT = "\x1f"
+_SIGN, _EXPONENT = r"[+-]?", r"(?:[eEdD][+-]?\d+)?"
+_SPELLINGS = {
+    ".": re.compile(
+        rf"{_SIGN}(?:(?:\d+|[1-9]\d{{0,2}}(?:[, ']\d{{3}})+)(?:\.\d*)?|\.\d+){_EXPONENT}"
+    ),
+    ",": re.compile(
+        rf"{_SIGN}(?:(?:\d+|[1-9]\d{{0,2}}(?:[. ']\d{{3}})+)(?:,\d*)?|,\d+){_EXPONENT}"
+    ),
+}
+_TO_PYTHON = {
+    ".": str.maketrans("dD", "ee", ", '"),
+    ",": str.maketrans("dD,", "ee.", ". '"),
+}
+_TYPOGRAPHY = str.maketrans("−–’", "--'")
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """A column as it was typed, packed into a few long strings: a byte per character."""
+
+    packs: tuple[str, ...]
+    count: int
+
+    @classmethod
+    def of(cls, texts: Sequence[str]) -> "Cells":
+        return cls((pack(texts),) if len(texts) else (), len(texts))
+
+    def __len__(self) -> int:
+        return self.count
+
+    def __iter__(self) -> Iterator[str]:
+        for packed in self.packs:
+            yield from unpack(packed)
+
+    def contains(self, character: str) -> bool:
+        return any(character in packed for packed in self.packs)
+
+    def texts(self) -> Objects:
+        """Stripped of stray spaces. Equal texts share one string."""
+        texts, start = np.empty(self.count, object), 0
+        for packed in self.packs:
+            cells = unpack(packed)
+            stripped = {cell: cell.strip() for cell in set(cells)}
+            texts[start : start + len(cells)] = list(map(stripped.__getitem__, cells))
+            start += len(cells)
+        return texts
+
+
+def pack(texts: Sequence[str]) -> str:
+    packed = _JOINT.join(texts)
+    if packed.count(_JOINT) >= len(texts):
+        return _JOINT.join(text.replace(_JOINT, " ") for text in texts)
+    return packed
+
+
+def unpack(packed: str) -> list[str]:
+    return packed.split(_JOINT)
+
+
+def _plain(text: str) -> str:
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY)
+    return text.strip()
+
+
+def parse_number(text: str, decimal: str) -> float | None:
+    """The number, NaN for a word that means no value, or None for any other text."""
+    text = _plain(text)
+    if _SPELLINGS[decimal].fullmatch(text):
+        return float(text.translate(_TO_PYTHON[decimal]))
+    return math.nan if text.casefold() in MISSING_WORDS else None
+
+
+def is_number(text: str) -> bool:
+    """With either decimal mark, and with or without a detection-limit sign."""
+    text = _plain(text).lstrip("<>=≤≥ ")
+    return any(spelling.fullmatch(text) for spelling in _SPELLINGS.values())
+
+
+def decimal_marks(texts: Iterable[str]) -> set[str]:
+    """The marks that these cells prove: 1,5 proves the comma, whereas 1,500 proves nothing."""
+    marks = set()
+    for text in texts:
+        text = _plain(text).lstrip("<>=≤≥ ")
+        fitting = [mark for mark, spelling in _SPELLINGS.items() if spelling.fullmatch(text)]
+        if len(fitting) == 1:
+            marks.add(fitting[0])
+    return marks
+
+
+def parse_pack(packed: str, decimal: str) -> tuple[Floats, dict[int, str]]:
+    """The numbers, and by position the cells that are neither a number nor a word for none."""
+    if (numbers := _parse_clean_pack(packed, decimal)) is not None:
+        return numbers, {}
+    cells = unpack(packed)
+    parsed = {cell: parse_number(cell, decimal) for cell in set(cells)}
+    numbers = np.array([parsed[cell] for cell in cells], float)
+    gaps = np.flatnonzero(np.isnan(numbers)).tolist()
+    return numbers, {row: cells[row].strip() for row in gaps if parsed[cells[row]] is None}
+
+
+def _parse_clean_pack(packed: str, decimal: str) -> Floats | None:
+    if "_" in packed or (decimal == "," and "." in packed):
+        return None
+    cells = unpack(packed.replace(",", ".") if decimal == "," else packed)
+    if "" in cells:
+        cells = [cell or "nan" for cell in cells]
+    try:
+        numbers = np.fromiter(map(float, cells), float, len(cells))
+    except ValueError:
+        return None
+    return None if np.isinf(numbers).any() else numbers
+
+
+def spell_number(number: float) -> str:
+    """12 rather than 12.0, and nothing for NaN."""
+    if math.isnan(number):
+        return ""
+    return str(int(number)) if number.is_integer() and abs(number) < 1e16 else repr(number)

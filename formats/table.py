@@ -1,0 +1,181 @@
+"""A table of named columns, from a file or a layer."""
+
+import dataclasses
+import itertools
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from ..algorithms.arrays import Booleans, Floats, Integers, Objects
+from ..algorithms.errors import InputError
+from .cells import HUGE, Cells, decimal_marks, is_number, parse_number, parse_pack, spell_number
+
+Column: TypeAlias = Cells | Floats | Integers
+
+_PROBE = 2000
+_LEADING_ZERO = re.compile(r"(?:^|\x1f)\s*0\d")
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Columns of numbers, or of text that is parsed when numbers are asked for.
+
+    Column names may be given in any letter case. `rows` numbers the rows as the user sees them,
+    for messages. `decimal` is the decimal mark of columns that do not prove their own, or "" if it
+    is unknown. `notes` tell the user what the reader decided and what it left out. A GSLIB file
+    keeps its first two lines in `gslib_header`, since some programs put a grid's size there.
+    """
+
+    name: str
+    data: Mapping[str, Column]
+    rows: Integers | None = None
+    decimal: str = "."
+    notes: tuple[str, ...] = ()
+    gslib_header: tuple[str, str] | None = None
+
+    def __len__(self) -> int:
+        return len(next(iter(self.data.values()), ()))
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return tuple(self.data)
+
+    def column(self, name: str) -> str:
+        """The table's own spelling of a column's name, or an error that lists the columns."""
+        if name in self.data:
+            return name
+        for spelling in (_fold, _letters, _first_word):
+            matches = [column for column in self.data if spelling(column) == _fold(name)]
+            if len(matches) == 1:
+                return matches[0]
+        raise InputError(
+            f"'{self.name}' has no column '{name}'. Choose one of its columns: {self.listing()}."
+        )
+
+    def listing(self) -> str:
+        more = f" and {len(self.data) - 40} more" if len(self.data) > 40 else ""
+        return (", ".join(self.columns[:40]) or "it has none") + more
+
+    def row_number(self, index: int) -> int:
+        return int(index + 1 if self.rows is None else self.rows[index])
+
+    def place(self, column: str, index: int) -> str:
+        """Where a cell is, to begin a message with."""
+        return f"'{self.name}', column '{column}', row {self.row_number(index)}"
+
+    def select(self, rows: Booleans | Integers) -> "Table":
+        data = {
+            name: Cells.of(column.texts()[rows]) if isinstance(column, Cells) else column[rows]
+            for name, column in self.data.items()
+        }
+        numbers = np.arange(1, len(self) + 1) if self.rows is None else self.rows
+        return dataclasses.replace(self, data=data, rows=numbers[rows])
+
+    def texts(self, column: str) -> Objects:
+        """One stripped string per row, empty where there is no value."""
+        cells = self.data[self.column(column)]
+        if isinstance(cells, Cells):
+            return cells.texts()
+        distinct, positions = np.unique(cells, return_inverse=True)
+        spell = spell_number if cells.dtype.kind == "f" else str
+        return np.array([spell(number) for number in distinct.tolist()], object)[positions]
+
+    def numbers(self, column: str) -> Floats:
+        """float64, with NaN for blanks, NA and 1E31. Other text is an error.
+
+        Right for coordinates and depths, where −99 is a number. Read grades with
+        `assays.read_values`, which knows missing-value codes and detection limits.
+        """
+        numbers, words = self.parse(column)
+        for index, word in words.items():
+            raise self.not_a_number(column, index, word)
+        return numbers
+
+    def not_a_number(self, column: str, index: int, word: str) -> InputError:
+        return InputError(
+            f"{self.place(self.column(column), index)} holds the text '{word[:60]}' where a "
+            "number is needed. Correct the cell or leave it empty, or choose another column."
+        )
+
+    def parse(self, column: str) -> tuple[Floats, dict[int, str]]:
+        """Like `numbers`, but text becomes NaN and is returned too, by row index."""
+        cells = self.data[self.column(column)]
+        words: dict[int, str] = {}
+        if isinstance(cells, Cells):
+            numbers, start, decimal = np.empty(len(cells)), 0, self.decimal_mark(column)
+            for packed in cells.packs:
+                part, odd = parse_pack(packed, decimal)
+                numbers[start : start + len(part)] = part
+                words.update((start + index, word) for index, word in odd.items())
+                start += len(part)
+        else:
+            numbers = cells.astype(np.float64)
+        numbers[np.abs(numbers) >= HUGE] = np.nan
+        return numbers, words
+
+    def decimal_mark(self, column: str) -> str:
+        cells = self.data[self.column(column)]
+        if not isinstance(cells, Cells) or not (self.decimal == "," or cells.contains(",")):
+            return "."
+        marked = (cell for cell in cells if "," in cell or "." in cell)
+        marks = decimal_marks(itertools.islice(marked, _PROBE))
+        if len(marks) == 1:
+            return marks.pop()
+        if not marks and not self.decimal:
+            self._refuse_ambiguous_comma(column, cells)
+        return self.decimal or "."
+
+    def _refuse_ambiguous_comma(self, column: str, cells: Cells) -> None:
+        for index, cell in enumerate(cells):
+            if "," in cell and is_number(cell):
+                raise InputError(
+                    f"{self.place(self.column(column), index)} holds '{cell.strip()}', and nothing "
+                    "shows whether the comma marks decimals or thousands. Load the file with "
+                    "Import table and set its decimal mark."
+                )
+
+    def is_numeric(self, column: str) -> bool:
+        """Whether most filled cells are numbers. An empty column counts; codes like 0012 do not."""
+        cells = self.data[self.column(column)]
+        if not isinstance(cells, Cells):
+            return True
+        filled = (cell for cell in cells if cell and _is_filled(cell))
+        probe = list(itertools.islice(filled, _PROBE))
+        if any(_LEADING_ZERO.match(cell) and cell.strip().isdigit() for cell in probe):
+            return False
+        return 2 * sum(map(is_number, probe)) >= len(probe)
+
+
+def _is_filled(cell: str) -> bool:
+    number = parse_number(cell, ".")
+    return number is None or not np.isnan(number)
+
+
+def _fold(name: str) -> str:
+    return " ".join(name.casefold().split())
+
+
+def _letters(name: str) -> str:
+    """Without a unit in brackets, so that Cu finds 'Cu (%)'."""
+    return _fold(re.sub(r"[(\[].*?[)\]]", "", name))
+
+
+def _first_word(name: str) -> str:
+    """GSLIB names run on into a description, as in 'V variable, concentration in ppm'."""
+    words = _fold(name).split()
+    return words[0] if len(words) > 2 else ""
+
+
+def unique_names(names: list[str]) -> list[str]:
+    """Names for blank headers, and a number after each repeat, whatever its letter case."""
+    taken: set[str] = set()
+    result = []
+    for position, name in enumerate(names, 1):
+        base = " ".join(name.split()) or f"field_{position}"
+        options = itertools.chain([base], (f"{base}_{count}" for count in itertools.count(2)))
+        result.append(next(option for option in options if option.casefold() not in taken))
+        taken.add(result[-1].casefold())
+    return result
