@@ -14,7 +14,7 @@ _SPREAD = 0x1E3779B97F4A7C15
 
 
 class Options(NamedTuple):
-    """The pieces that a cover may use. Those whose first cell is c are `starts[c]:starts[c + 1]`."""
+    """The pieces that a cover may use, in order of their first cell, which `starts` indexes."""
 
     starts: Integers
     cells: Integers  # [option, block]

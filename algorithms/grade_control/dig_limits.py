@@ -11,13 +11,15 @@ from ..errors import InputError
 from ..runner import Runner, spans
 from .draws import new_state
 from .effort import Effort
-from .painting import Canvas, anneal, make_canvas, mend, whole_squares, window_sums
+from .painting import Canvas, anneal, count_in_squares, make_canvas, mend, whole_squares
 from .smu import select_at_best_offset
-from .tiles import Window, shifted_tiles
+from .tiles import Window, grown, shifted_tiles, within
 
 _PASSES = (4, 12, 40, 120)
-_SWEEPS = 60
-_HEAT = (0.5, 1.0, 0.25)
+_SWEEPS, _FINAL_SWEEPS = 60, 4
+_FULL_SWEEP_AREA = 16
+# Starting temperatures, taken in turn, as shares of the profit along one side of a square.
+_HEAT = (0.16, 0.33, 0.08)
 _COLD = 0.1
 
 
@@ -59,12 +61,12 @@ def draw_dig_limits(
         return DigLimits(known > 0, inside & (width > 1), np.array([known[known > 0].sum()]))
     zones = np.where(inside, 0 if zones is None else zones, -1)
     squares = whole_squares(zones, width)
-    covered = window_sums(squares.astype(np.int64), width, backward=True) > 0
+    covered = count_in_squares(squares, width, backward=True) > 0
     reblocked = select_at_best_offset(np.where(covered, known, np.nan), width, zones)
     bench = _Bench(np.where(covered, reblocked, known > 0), known, squares, width)
     _mend(bench, covered, runner.part(0, 0.05))
     profits = [known[bench.to_plant].sum()]
-    passes = _PASSES[effort]
+    passes = _PASSES[effort.raised_for(int(inside.sum()))]
     for number in range(passes):
         _run_pass(bench, (*seeds, number), runner.part(0.05, 1).step(number, passes))
         profits.append(known[bench.to_plant].sum())
@@ -85,46 +87,52 @@ def _mend(bench: _Bench, covered: Booleans, runner: Runner) -> None:
 
 
 def _run_pass(bench: _Bench, seeds: tuple[int, ...], runner: Runner) -> None:
-    windows = shifted_tiles(bench.profit.shape, 64 + 8 * bench.width, seeds[-1])
-    tiles = [(window, (*seeds, place)) for place, window in enumerate(windows)]
-    for improved, window in zip(list(runner.map(_improve, tiles, bench, runner)), windows, strict=True):
-        bench.to_plant[window] = improved
+    shape, reach = bench.profit.shape, bench.width - 1
+    heat = _HEAT[seeds[-1] % len(_HEAT)]
 
-
-def _improve(tile: tuple[Window, tuple[int, ...]], bench: _Bench, runner: Runner) -> Booleans:
-    """Anneal one tile afresh, and keep those of its changes that pay."""
-    window, seeds = tile
-    width, reach = bench.width, bench.width - 1
-    # Blocks within `reach` of a border stay as they are, so that no block's cover depends on
-    # changes in two tiles. The tile is read with that much around it.
-    around = tuple(slice(max(side.start - reach, 0), side.stop + reach) for side in window)
-    before, profit, squares = bench.to_plant[around], bench.profit[around], bench.squares[around]
-    free = np.zeros(bench.profit.shape, dtype=bool)
-    free[
-        tuple(
-            slice(side.start and side.start + reach, side.stop if side.stop == end else max(side.stop - reach, 0))
-            for side, end in zip(window, free.shape, strict=True)
+    def improve(numbered: tuple[int, Window]) -> tuple[Window, Booleans]:
+        # Blocks within `reach` of a border stay as they are, so that no block's cover depends on
+        # changes in two tiles. To know their cover, the tile is read with as much around it.
+        place, window = numbered
+        around, core = grown(window, reach, shape), grown(window, -reach, shape)
+        tile = _Bench(
+            bench.to_plant[around], bench.profit[around], bench.squares[around], bench.width
         )
-    ] = True
-    paintable = squares & (window_sums(free[around].astype(np.int64), width) == width * width)
-    squares = squares & (window_sums(np.ones(squares.shape, np.int64), width) == width * width)
-    canvas = make_canvas(before, profit, squares, paintable, width)
-    paying = window_sums((profit > 0).astype(np.int64), width)
-    contact = squares & (paying > 0) & (paying < width * width)
-    scale = np.abs(profit[window_sums(contact.astype(np.int64), width, backward=True) > 0])
-    after = before
-    if len(scale):
-        ore = window_sums(before.astype(np.int64), width)
-        active = paintable & ndimage.maximum_filter(contact | (ore != paying), 3)
-        candidates = np.flatnonzero(np.pad(active, width))
-        heat = _HEAT[seeds[-2] % len(_HEAT)] * scale.mean() * width / 3
-        state = new_state(*seeds)
-        temperatures = np.append(np.geomspace(heat, heat * _COLD, _SWEEPS), np.zeros(4))
-        for span in spans(len(temperatures), 8):
-            runner.check()
-            anneal(canvas, candidates, temperatures[span], state)
-        after = _keep_gains(before, _destinations(canvas, before.shape, width), profit, width)
-    return after[tuple(slice(w.start - a.start, w.stop - a.start) for w, a in zip(window, around, strict=True))]
+        free = np.zeros(tile.profit.shape, dtype=bool)
+        free[within(core, around)] = True
+        after = _anneal_tile(tile, free, heat, new_state(*seeds, place), runner)
+        return core, _keep_gains(tile.to_plant, after, tile.profit, tile.width)[
+            within(core, around)
+        ]
+
+    windows = shifted_tiles(shape, 64 + 8 * bench.width, seeds[-1])
+    for core, improved in list(runner.map(improve, list(enumerate(windows)))):
+        bench.to_plant[core] = improved
+
+
+def _anneal_tile(
+    tile: _Bench, free: Booleans, heat: float, state: Integers, runner: Runner
+) -> Booleans:
+    """Melt and cool the limits near the ore contacts, changing only `free` blocks."""
+    width, area = tile.width, tile.width**2
+    squares = tile.squares & (count_in_squares(np.ones_like(free), width) == area)
+    paintable = squares & (count_in_squares(free, width) == area)
+    paying = count_in_squares(tile.profit > 0, width)
+    contact = (paying > 0) & (paying < area)
+    open_to_gain = squares & (contact | (count_in_squares(tile.to_plant, width) != paying))
+    candidates = paintable & ndimage.maximum_filter(open_to_gain, 3)
+    if not candidates.any():
+        return tile.to_plant
+    at_stake = np.abs(tile.profit[count_in_squares(open_to_gain, width, backward=True) > 0]).mean()
+    cooling = np.append(np.geomspace(1, _COLD, _SWEEPS), np.zeros(_FINAL_SWEEPS))
+    canvas = make_canvas(tile.to_plant, tile.profit, squares, paintable, width)
+    cells = np.flatnonzero(np.pad(candidates, width))
+    # Wide squares cost more to paint and differ less from their neighbours, so fewer are tried.
+    share = min(1.0, _FULL_SWEEP_AREA / area)
+    for span in spans(len(cooling), max(1, 100 // area)):
+        runner.check()
+        anneal(canvas, cells, heat * at_stake * width * cooling[span], share, state)
+    return _destinations(canvas, free.shape, width)
 
 
 def _keep_gains(before: Booleans, after: Booleans, profit: Floats, width: int) -> Booleans:

@@ -34,7 +34,9 @@ def lay_out_units(patch: Patch, table: ShapeTable) -> None:
     count = 0
     for shape in pattern:
         firsts = cells[shape[0][0] :: row_step, shape[0][1] :: column_step].flatten()
-        count = _place(patch, table, firsts, np.flatnonzero(table.words == shape_word(shape)), count)
+        count = _place(
+            patch, table, firsts, np.flatnonzero(table.words == shape_word(shape)), count
+        )
     for length in range(size, 0, -1):
         free = np.flatnonzero((patch.units < 0) & (patch.zones >= 0))
         if length == size - 1:
@@ -44,7 +46,7 @@ def lay_out_units(patch: Patch, table: ShapeTable) -> None:
 
 @kernel
 def _place(patch: Patch, table: ShapeTable, firsts: Integers, shapes: Integers, count: int) -> int:
-    """At each of `firsts`, make a unit of the first of `shapes` that fits. Returns the new count."""
+    """At each of `firsts`, make a unit of the first of `shapes` that fits. Returns the count."""
     units, zones = patch.units, patch.zones
     for first in firsts:
         for shape in shapes:

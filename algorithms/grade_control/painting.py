@@ -38,10 +38,10 @@ def whole_squares(zones: Integers, width: int) -> Booleans:
     return (lowest >= 0) & (lowest == ndimage.maximum_filter(zones, **where))
 
 
-def window_sums(values: np.ndarray, width: int, backward: bool = False) -> np.ndarray:
-    """Sums over the square whose lower left block this is, or with `backward` its upper right."""
+def count_in_squares(values: Booleans, width: int, backward: bool = False) -> Integers:
+    """For the square whose lower left block this is, or with `backward` its upper right."""
     padding = (width, 0) if backward else (1, width - 1)
-    running = np.pad(values, padding).cumsum(axis=0).cumsum(axis=1)
+    running = np.pad(values, padding).cumsum(axis=0, dtype=np.int64).cumsum(axis=1)
     rows = running[width:] - running[:-width]
     return rows[:, width:] - rows[:, :-width]
 
@@ -49,9 +49,9 @@ def window_sums(values: np.ndarray, width: int, backward: bool = False) -> np.nd
 def make_canvas(
     to_plant: Booleans, profit: Floats, squares: Booleans, paintable: Booleans, width: int
 ) -> Canvas:
-    ore_counts = np.where(squares, window_sums(to_plant.astype(np.int64), width), _OFF_BENCH)
+    ore_counts = np.where(squares, count_in_squares(to_plant, width), _OFF_BENCH)
     pure = (ore_counts == 0) | (ore_counts == width * width)
-    covers = window_sums(pure.astype(np.int64), width, backward=True)
+    covers = count_in_squares(pure, width, backward=True)
     rows, columns = np.indices((width, width), dtype=np.int64)
     cells = (to_plant.shape[0] + 2 * width) * (to_plant.shape[1] + 2 * width)
     return Canvas(
@@ -82,15 +82,17 @@ def mend(canvas: Canvas, cells: Integers) -> None:
 
 
 @kernel
-def anneal(canvas: Canvas, squares: Integers, temperatures: Floats, state: Integers) -> None:
-    """Sweep over `squares` once at each temperature, in units of profit."""
+def anneal(
+    canvas: Canvas, squares: Integers, temperatures: Floats, share: float, state: Integers
+) -> None:
+    """Try a random `share` of `squares` at each temperature, in units of profit."""
     area, ore_counts = len(canvas.offsets), canvas.ore_counts
     for temperature in temperatures:
         for square in squares:
             ore = ore_counts[square]
             pure = ore == 0 or ore == area
             # Opening a new patch seldom pays, and most squares are pure.
-            if pure and uniform(state) > 0.1:
+            if uniform(state) > (0.1 * share if pure else share):
                 continue
             destination = int(ore == 0) if pure else int(uniform(state) * area < ore)
             floor = temperature * np.log(1 - uniform(state))

@@ -75,7 +75,9 @@ def _retile(
                 options, search, cell_count, unit_count, limit, _SEARCH_STEPS, unit + 1
             )
             if found:
-                _adopt(patch, table, members, values, group, unit_count, options, search.best[:found])
+                _adopt(
+                    patch, table, members, values, group, unit_count, options, search.best[:found]
+                )
         for cell in group.cells[:cell_count]:
             group.places[cell] = -1
 
@@ -112,7 +114,9 @@ def _gather(
             if unit_count == len(group.units):
                 break
         step = int(uniform(state) * 9)
-        cell = cells[int(uniform(state) * cell_count)] + (step // 3 - 1) * patch.width + step % 3 - 1
+        cell = (
+            cells[int(uniform(state) * cell_count)] + (step // 3 - 1) * patch.width + step % 3 - 1
+        )
     for place in range(cell_count):
         places[cells[place]] = place
     return unit_count, cell_count

@@ -19,7 +19,9 @@ def select_by_smu(
     """
     inside = np.isfinite(profit)
     rows, columns = np.nonzero(inside)
-    smus = (rows + offset[0]) // side * (profit.shape[1] // side + 2) + (columns + offset[1]) // side
+    smus = (rows + offset[0]) // side * (profit.shape[1] // side + 2) + (
+        columns + offset[1]
+    ) // side
     if zones is not None and len(smus):
         smus = np.unique(smus * (zones.max() + 2) + zones[inside], return_inverse=True)[1]
     to_plant = np.zeros(profit.shape, dtype=bool)

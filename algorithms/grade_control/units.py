@@ -1,6 +1,6 @@
 """Feasibility grade control: group a bench's blocks into mining units (Wilde and Deutsch).
 
-The objective is Σ (1 − penalty) × |unit profit|. A unit whose profit is above zero goes to the plant.
+The objective is Σ (1 − penalty) × |unit profit|. A unit with a profit goes to the plant.
 """
 
 import functools
@@ -15,8 +15,18 @@ from ..arrays import Booleans, Floats, Integers
 from ..runner import Runner
 from .effort import Effort
 from .layout import edge_blocks, lay_out_units
-from .patch import MARGIN, Patch, ShapeTable, list_members, make_patch, shape_table, unit_values, unpadded
+from .patch import (
+    MARGIN,
+    Patch,
+    ShapeTable,
+    list_members,
+    make_patch,
+    shape_table,
+    unit_values,
+    unpadded,
+)
 from .retile import retile_pass
+from .sequence import centroid
 from .shapes import check_penalties, default_penalties
 from .swap import swap_pass
 from .tiles import Window, shifted_tiles
@@ -38,8 +48,6 @@ _SWAP_PASSES = (5, 8, 20, 50)
 # Each effort runs the first so many of these, so a higher effort never ends lower.
 _RETILING = [Pass(4, 96)] * 4 + [Pass(6, 96)] * 8 + [Pass(9, 48)] * 10 + [Pass(14, 24)] * 20
 _RETILING_PASSES = (4, 9, 22, 42)
-# On a bench this small one mixed unit shows in the totals, and every pass is nearly free.
-SMALL_BENCH = 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,9 +74,7 @@ class UnitRules:
     def passes(self, blocks: int) -> list[Pass]:
         if self.method == Method.SWAP:
             return [Pass(0, 512)] * _SWAP_PASSES[self.effort]
-        if blocks <= SMALL_BENCH and self.effort > Effort.QUICK:
-            return _RETILING
-        return _RETILING[: _RETILING_PASSES[self.effort]]
+        return _RETILING[: _RETILING_PASSES[self.effort.raised_for(blocks)]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,11 +129,6 @@ def form_units(
     objectives, profits = np.transpose(history)
     short_units = int((np.bincount(units[inside]) < rules.size).sum())
     return MiningUnits(units, send_units(units, profit), objectives, profits, short_units)
-
-
-def centroid(inside: Booleans) -> tuple[float, float]:
-    row, column = np.argwhere(inside).mean(axis=0) if inside.any() else (0.0, 0.0)
-    return float(row), float(column)
 
 
 def send_units(units: Integers, profit: Floats) -> Booleans:
