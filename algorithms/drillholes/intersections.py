@@ -120,7 +120,7 @@ def _ends_inside(core: SettledCore, picks: Intervals, hole_lengths: Floats) -> B
 
 
 def _passes_horizon(ends: list[Floats], middles: Floats, normal: Floats) -> Booleans:
-    """Whether a hole's two ends lie on opposite sides of the unit, as the nearest picks place it."""
+    """Whether a hole's two ends lie on opposite sides of the unit, as nearby picks place it."""
     if len(middles) == 0:
         return np.ones(len(ends[0]), bool)
     origin = middles.mean(axis=0)

@@ -77,7 +77,7 @@ def _best_stretches(
             for last in range(first, bottoms[hole]):
                 if is_ore[last] and has_ore and waste > maximum_waste:
                     break
-                if width >= minimum_width and width > 0 and not is_ore[first]:
+                if not is_ore[first] and width - lengths[first] >= minimum_width:
                     break
                 diluting = width < minimum_width
                 gain, width = gain + gains[last], width + lengths[last]
