@@ -88,7 +88,7 @@ def automatic_cell(coordinates: Floats) -> Triple:
         return width, width, width
     # Cells that are thin beside the deposit keep a short hole from weighing as much as a long one.
     closest, _ = tree.query(points[random.integers(len(points), size=_PROBES)], [2])
-    height = max(_thickness(points, width) / 10, 2 * float(np.median(closest)))
+    height = max(_thickness(points, width) / 25, float(np.median(closest)))
     return width, width, min(width, height) or width
 
 

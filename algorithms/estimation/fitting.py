@@ -1,0 +1,161 @@
+"""From samples to a variogram model in one call."""
+
+import dataclasses
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import InputError
+from ..runner import Runner
+from ..samples import Samples
+from .decluster import variable_weights, weighted_moments
+from .fit_ranges import Geometry, Target, fit_geometry
+from .lag_cloud import LagCloud, lag_cloud
+from .model import SHAPES, UNBOUNDED, Structure, VariogramModel
+
+# With fewer samples a variogram is mostly noise, and a plain model serves better than a fit.
+FEWEST_SAMPLES = 15
+
+
+def fit_model(
+    samples: Samples,
+    unit_sill: bool = False,
+    runner: Runner | None = None,
+    types: Sequence[str] = (),
+) -> VariogramModel:
+    """A nugget and nested anisotropic structures; for several variables, a coregionalisation.
+
+    Pairs are weighted by the samples' weights, or else by automatic declustering. `types` names
+    the structures; by default there are one or two spherical ones. Every sill matrix is positive
+    semi-definite. A constant variable gets sills of zero.
+    """
+    runner = runner or Runner()
+    cloud, variances = _standard_cloud(samples, True, runner)
+    model = _fit(samples, cloud, list(range(len(variances))), unit_sill, types, runner)
+    return model if unit_sill else _in_units(model, variances)
+
+
+def fit_each(
+    samples: Samples, unit_sill: bool = False, runner: Runner | None = None
+) -> list[VariogramModel]:
+    """A model of its own for each variable, such as each MAF factor, from one set of pairs."""
+    runner = runner or Runner()
+    cloud, variances = _standard_cloud(samples, False, runner)
+    models = [_fit(samples, cloud, [v], unit_sill, (), runner) for v in range(len(variances))]
+    return models if unit_sill else list(map(_in_units, models, variances[:, None]))
+
+
+def _standard_cloud(samples: Samples, cross: bool, runner: Runner) -> tuple[LagCloud, Floats]:
+    for name, assayed in zip(samples.variables, np.isfinite(samples.values).T, strict=True):
+        if not assayed.any():
+            raise InputError(f"No sample has a value of '{name}', so it has no variogram.")
+    weights = variable_weights(samples, runner)
+    means, variances = weighted_moments(samples.values, weights)
+    standard = (samples.values - means) / np.sqrt(np.where(variances > 0, variances, 1.0))
+    return lag_cloud(samples.coordinates, standard, weights, cross, runner), variances
+
+
+def _in_units(model: VariogramModel, variances: Floats) -> VariogramModel:
+    return model.rescaled(np.diag(model.sill) * variances)
+
+
+def _fit(
+    samples: Samples,
+    cloud: LagCloud,
+    columns: list[int],
+    unit_sill: bool,
+    types: Sequence[str],
+    runner: Runner,
+) -> VariogramModel:
+    """The model of these columns, standardised."""
+    if unknown := set(types) - (set(SHAPES) - {"nugget"}):
+        raise InputError(f"A structure of type '{min(unknown)}' cannot be fitted.")
+    names = tuple(samples.variables[column] for column in columns)
+    gamma, pairs = (array[:, columns][:, :, columns] for array in (cloud.gamma, cloud.pairs))
+    cloud = LagCloud(cloud.shells, cloud.moments, gamma, pairs)
+    cloud = cloud.select(np.flatnonzero(pairs.any(axis=(1, 2))))
+    informed = np.isfinite(samples.values[:, columns]).sum(axis=0) >= FEWEST_SAMPLES
+    informed &= np.diagonal(cloud.gamma, axis1=1, axis2=2).any(axis=0)
+    if not informed.any():
+        return _plain_model(samples, names)
+    weights = _class_weights(cloud)
+    pull = 0.0 if set(types) & set(UNBOUNDED) else 10.0 if unit_sill else 0.5
+    direct = np.flatnonzero(informed)
+    target = Target(cloud, cloud.gamma[:, direct, direct], weights[:, direct, direct] ** 0.5, pull)
+    kinds = tuple(types) or ("spherical", "spherical")
+    geometry = fit_geometry(target, kinds, not types, samples.is_flat, runner)
+    sills = _fit_sills(geometry, target, weights, direct)
+    model = VariogramModel(names, geometry.structures(sills, samples.is_flat))
+    if not types:
+        used = [part for part in model.structures if part.type == "nugget" or part.sill.any()]
+        model = dataclasses.replace(model, structures=tuple(used))
+    return model.rescaled(np.ones(len(names))) if unit_sill else model
+
+
+def _plain_model(samples: Samples, names: tuple[str, ...]) -> VariogramModel:
+    reach = float(f"{0.75 * np.linalg.norm(np.ptp(samples.coordinates, axis=0)):.3g}") or 1.0
+    unit = np.eye(len(names))
+    structures = Structure("nugget", 0.1 * unit), Structure("spherical", 0.9 * unit, (reach,) * 3)
+    return VariogramModel(names, structures)
+
+
+def _class_weights(cloud: LagCloud) -> Floats:
+    """Weights (classes, variables, variables) in the fit, which add up to 1 for each variogram.
+
+    Every doubling of distance counts alike, as far as it has the pairs, and errors count relative
+    to the variogram's height. Both favour the short lags, on which estimates depend.
+    """
+    weights = np.zeros_like(cloud.pairs)
+    for shell in np.unique(cloud.shells):
+        rows = cloud.shells == shell
+        pairs = cloud.pairs[rows]
+        total = pairs.sum(axis=0)
+        shares = pairs / np.sqrt(pairs + 30)
+        shares /= np.maximum(shares.sum(axis=0), 1e-12)
+        heights = np.maximum(np.diag((shares * cloud.gamma[rows]).sum(axis=0)), 0.15)
+        weights[rows] = shares * total / (total + 300) / np.outer(heights, heights)
+    return weights / np.maximum(weights.sum(axis=0), 1e-12)
+
+
+def _fit_sills(geometry: Geometry, target: Target, weights: Floats, direct: Floats) -> Floats:
+    """Sills (1 + structures, variables, variables)."""
+    design, count = geometry.design(target), weights.shape[1]
+    own = np.array([target.sills(design, index)[0] for index in range(len(direct))])
+    own[own < 1e-6 * own.sum(axis=1, keepdims=True)] = 0.0
+    # A variable with too few samples borrows the shape of the others.
+    diagonals = np.tile(own.mean(axis=0), (count, 1))
+    diagonals[direct] = own
+    sills = diagonals.T[:, :, None] * np.eye(count)
+    if len(direct) > 1:
+        grid = (slice(None), *np.ix_(direct, direct))
+        sills[grid] = _coregionalise(design, target.cloud.gamma[grid], weights[grid], own)
+    return sills
+
+
+def _coregionalise(design: Floats, gamma: Floats, weights: Floats, own: Floats) -> Floats:
+    """The nearest positive semi-definite sill matrices, by alternating directions (ADMM).
+
+    Unlike Goulard and Voltz's algorithm this lets every variogram have weights of its own, which
+    unequal sampling needs. `gamma` and `weights` are filled on and below the diagonal; `own`
+    (variables, structures) holds the sills of each variable fitted alone.
+    """
+    count, size = gamma.shape[1], design.shape[1]
+    diagonal = np.arange(count)
+    gamma, weights = (a + np.tril(a, -1).transpose(0, 2, 1) for a in (gamma, weights))
+    norms = np.sqrt((design**2).mean(axis=0))
+    # Direct variograms weigh more, so that noisy cross variograms do not distort them.
+    weights = weights * (1 + 9 * np.eye(count))
+    gamma[:, diagonal, diagonal] = design @ own.T
+    normal = np.einsum("cij,cs,ct->ijst", weights, design / norms, design / norms)
+    right = np.einsum("cij,cs->ijs", weights * gamma, design / norms)
+    step = 0.1
+    inverse = np.linalg.inv(normal + step * np.eye(size))
+    sills, slack = np.zeros((size, count, count)), np.zeros((size, count, count))
+    for _ in range(400):
+        wanted = right + step * np.moveaxis(sills - slack, 0, -1)
+        free = np.einsum("ijst,ijt->sij", inverse, wanted)
+        eigenvalues, vectors = np.linalg.eigh(free + slack)
+        sills = (vectors * np.maximum(eigenvalues, 0)[:, None, :]) @ vectors.transpose(0, 2, 1)
+        slack += free - sills
+    return sills / norms[:, None, None]
