@@ -15,7 +15,7 @@ from .table import Table
 
 USUAL_CODES = (
     -9.0, -99.0, -999.0, -9999.0, -99999.0, -999999.0, -9.99, -99.9, -99.99, -999.9, -999.99,
-    -999.25, -9999.99,
+    -999.25, -9999.99, *(-1111.0 * digit for digit in range(1, 9)),
 )  # fmt: skip
 
 _UNDETECTED = frozenset(("bd", "bdl", "bld", "nd", "n.d.", "lod", "dl", "tr", "trace", "nil"))

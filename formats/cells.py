@@ -32,6 +32,7 @@ _TO_PYTHON = {
     ".": str.maketrans("dD", "ee", ", '"),
     ",": str.maketrans("dD,", "ee.", ". '"),
 }
+_UNIT = re.compile(r"(?<=\d)\s*(%|ppm|ppb|g/t|m|ft|°)$")
 _TYPOGRAPHY = str.maketrans("−–’", "--'")
 
 
@@ -66,6 +67,14 @@ class Cells:
             start += len(cells)
         return texts
 
+    def without_unit(self) -> "Cells":
+        """Drop a unit that every number carries. Among bare numbers it would be another unit."""
+        numbers = (cell for cell in self if any(map(str.isdigit, cell)))
+        first = _UNIT.search(next(numbers, "").strip())
+        if not first or not all(cell.strip().endswith(first[0]) for cell in numbers):
+            return self
+        return Cells.of([cell.strip().removesuffix(first[0]) for cell in self])
+
 
 def pack(texts: Sequence[str]) -> str:
     packed = _JOINT.join(texts)
@@ -93,8 +102,8 @@ def parse_number(text: str, decimal: str) -> float | None:
 
 
 def is_number(text: str) -> bool:
-    """With either decimal mark, and with or without a detection-limit sign."""
-    text = _plain(text).lstrip("<>=≤≥ ")
+    """With either decimal mark, and with or without a detection-limit sign or a unit."""
+    text = _UNIT.sub("", _plain(text).lstrip("<>=≤≥ "))
     return any(spelling.fullmatch(text) for spelling in _SPELLINGS.values())
 
 
@@ -102,7 +111,7 @@ def decimal_marks(texts: Iterable[str]) -> set[str]:
     """The marks that these cells prove: 1,5 proves the comma, whereas 1,500 proves nothing."""
     marks = set()
     for text in texts:
-        text = _plain(text).lstrip("<>=≤≥ ")
+        text = _UNIT.sub("", _plain(text).lstrip("<>=≤≥ "))
         fitting = [mark for mark, spelling in _SPELLINGS.items() if spelling.fullmatch(text)]
         if len(fitting) == 1:
             marks.add(fitting[0])

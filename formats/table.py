@@ -3,6 +3,7 @@
 import dataclasses
 import itertools
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -47,8 +48,9 @@ class Table:
         """The table's own spelling of a column's name, or an error that lists the columns."""
         if name in self.data:
             return name
-        for spelling in (_fold, _letters, _first_word):
-            matches = [column for column in self.data if spelling(column) == _fold(name)]
+        for spelling in (_fold, _letters, _without_unit, _first_word):
+            wanted = _fold(name) if spelling is _fold else _letters(name)
+            matches = [column for column in self.data if wanted and spelling(column) == wanted]
             if len(matches) == 1:
                 return matches[0]
         raise InputError(
@@ -106,7 +108,7 @@ class Table:
         words: dict[int, str] = {}
         if isinstance(cells, Cells):
             numbers, start, decimal = np.empty(len(cells)), 0, self.decimal_mark(column)
-            for packed in cells.packs:
+            for packed in cells.without_unit().packs:
                 part, odd = parse_pack(packed, decimal)
                 numbers[start : start + len(part)] = part
                 words.update((start + index, word) for index, word in odd.items())
@@ -155,12 +157,16 @@ def _is_filled(cell: str) -> bool:
 
 
 def _fold(name: str) -> str:
-    return " ".join(name.casefold().split())
+    return " ".join(unicodedata.normalize("NFC", name).casefold().split())
 
 
 def _letters(name: str) -> str:
-    """Without a unit in brackets, so that Cu finds 'Cu (%)'."""
-    return _fold(re.sub(r"[(\[].*?[)\]]", "", name))
+    return re.sub(r"[\s_-]+", "", name.casefold())
+
+
+def _without_unit(name: str) -> str:
+    """So that Cu finds 'Cu (%)'."""
+    return _letters(re.sub(r"[(\[].*?[)\]]", "", name))
 
 
 def _first_word(name: str) -> str:

@@ -6,6 +6,7 @@ import dataclasses
 import gzip
 import io
 import itertools
+import locale
 import re
 import zlib
 from collections import Counter
@@ -92,11 +93,25 @@ def _detect_encoding(name: str, content: bytes) -> tuple[str, tuple[str, ...]]:
         raise InputError(f"'{name}' is not a text table. Export it as CSV or xlsx.")
     if content.isascii() or _decodes(content, "utf-8"):
         return "utf-8", ()
+    # A spreadsheet on this computer would assume the system's code page too.
+    options = (locale.getpreferredencoding(False), "cp1252", "latin-1")
+    encoding = next(option for option in options if _decodes(content, option))
     note = (
-        f"'{name}' is not Unicode and was read as Western European (cp1252). If letters look "
+        f"'{name}' is not Unicode and was read in the code page {encoding}. If letters look "
         "wrong, load it with Import table and set its encoding."
     )
-    return ("cp1252" if _decodes(content, "cp1252") else "latin-1"), (note,)
+    return encoding, (note,)
+
+
+def _mend_utf8(content: bytes) -> bytes:
+    """UTF-8 into which a few letters were pasted from a Western code page."""
+    if content.isascii() or 0 in content[:4000] or _decodes(content, "utf-8"):
+        return content
+    text = content.decode("utf-8", "surrogateescape")
+    stray = re.compile("[\udc80-\udcff]")
+    if 2 * len(stray.findall(text)) > len(re.findall("[^\0-\x7f]", text)):
+        return content
+    return stray.sub(lambda c: bytes([ord(c[0]) & 255]).decode("cp1252", "replace"), text).encode()
 
 
 def _decodes(content: bytes, encoding: str) -> bool:
@@ -108,7 +123,10 @@ def _decodes(content: bytes, encoding: str) -> bool:
 
 
 def _read_text(name: str, content: bytes, encoding: str, runner: Runner) -> Table:
-    encoding, notes = (encoding, ()) if encoding else _detect_encoding(name, content)
+    notes: tuple[str, ...] = ()
+    if not encoding:
+        content = _mend_utf8(content)
+        encoding, notes = _detect_encoding(name, content)
     try:
         stream = io.TextIOWrapper(io.BytesIO(content), encoding)
     except LookupError as error:
@@ -143,9 +161,8 @@ def _detect_separator(lines: list[str]) -> str:
     merits = {}
     for separator in (*_SEPARATORS, _BLANKS):
         rows = [_split_line(line, separator) for line in lines]
-        body = rows[len(rows) // 2 :]
-        if 2 * sum(len(cells) > 1 for cells in body) > len(body):
-            numbers = sum(is_number(cell) for cells in body for cell in cells)
+        if 3 * sum(len(cells) > 1 for cells in rows) > len(rows):
+            numbers = sum(is_number(cell) for cells in rows if len(cells) > 1 for cell in cells)
             alike = Counter(map(len, rows)).most_common(1)[0][1]
             merits[separator] = (numbers > 0, separator != _BLANKS, numbers, alike)
     best = max(merits, key=merits.__getitem__, default=",")

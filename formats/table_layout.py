@@ -99,7 +99,8 @@ def _find_header(rows: list[list[str]]) -> tuple[list[str], int, list[str]]:
 def _is_units_row(cells: list[str], numeric: list[int]) -> bool:
     units = [cell for cell in _cells_at(cells, numeric) if _is_word(cell)]
     known = sum(bool(_UNIT.fullmatch(unit)) for unit in units)
-    return 2 * known >= len(units) > 0 and not any(map(is_number, cells))
+    described = units or not any(map(_is_word, cells))
+    return bool(described) and 2 * known >= len(units) and not any(map(is_number, cells))
 
 
 def collect(
