@@ -14,7 +14,7 @@ NAN = np.nan
 
 
 def hole(rows, domains=None, densities=None, overlaps=Overlaps.AVERAGE):
-    """Rows of from, to and grades in a hole that drops 0.8 per unit of length from elevation 101."""
+    """Rows of from, to and grades in a hole that drops 0.8 per metre from elevation 101."""
     rows = np.array(rows, float)
     intervals = Intervals(np.zeros(len(rows), int), rows[:, 0], rows[:, 1])
     vertices = np.outer(rows[:, :2].ravel(), (0.6, 0, -0.8)) + np.array([0, 0, 101])

@@ -42,7 +42,7 @@ SAVED = {
     "trailing separator": CLEAN.replace("\n", ",\n"),
     "short row": CLEAN.replace(",\n", "\n"),
     "aligned": CLEAN.replace(",\n", ",NA\n").replace(",", "   "),
-    "gslib": "Assays\n4\nHole\nFrom\nTo\nCu\n0012 0 1.5 .25\nDH-2 1.5\n1203.25 1E31\nDH-3 3 4 1.125",
+    "gslib": "Cu\n4\nHole\nFrom\nTo\nCu\n0012 0 1.5 .25\nDH-2 1.5\n1203.25 1E31\nDH-3 3 4 1.125",
 }
 
 
