@@ -127,6 +127,19 @@ def spans(count: int, length: int) -> list[slice]:
     return [slice(start, min(start + length, count)) for start in range(0, count, length)]
 
 
+class OnDemand(Sequence[Chunk]):
+    """Chunks that are made, or read from disk, only as the runner reaches them."""
+
+    def __init__(self, count: int, make: Callable[[int], Chunk]) -> None:
+        self._count, self._make = count, make
+
+    def __len__(self) -> int:
+        return self._count
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._make(range(self._count)[index])
+
+
 def _wait(future: futures.Future, seconds: float) -> bool:
     return bool(futures.wait([future], seconds).done)
 

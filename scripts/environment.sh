@@ -10,7 +10,7 @@ PYTHON=$STATE/env/bin/python
 
 RUNTIME_PACKAGES=(qgis python3-qgis qgis-providers python3-venv python3-numpy python3-scipy
     python3-matplotlib python3-contourpy fonts-dejavu-core)
-DEVELOPMENT_PACKAGES=(xvfb xauth git poppler-utils)
+DEVELOPMENT_PACKAGES=(xvfb xauth git poppler-utils time)
 
 fail() {
     echo "orebody: $*" >&2

@@ -1,0 +1,28 @@
+"""QGIS and Orebody in a plain Python script."""
+
+import functools
+import os
+
+from qgis.core import QgsApplication
+
+from ..processing.provider import OrebodyProvider
+
+
+@functools.cache
+def start_qgis() -> tuple[QgsApplication, OrebodyProvider]:
+    """Start QGIS once, with its own algorithms and ours, so that `processing.run` works."""
+    if not os.environ.get("DISPLAY") and not os.environ.get("WAYLAND_DISPLAY"):
+        os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    application = QgsApplication.instance()
+    if application is None:
+        application = QgsApplication([], True)
+        application.initQgis()
+    from processing.core.Processing import Processing
+
+    Processing.initialize()
+    registry = application.processingRegistry()
+    provider = registry.providerById("orebody")
+    if provider is None:
+        provider = OrebodyProvider()
+        registry.addProvider(provider)
+    return application, provider

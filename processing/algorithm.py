@@ -1,0 +1,123 @@
+"""The one class behind every algorithm, and its error path."""
+
+import html
+import importlib
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingOutputNumber,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from ..algorithms.errors import Cancelled, InputError
+from . import compat, requirements
+from .declaration import Declaration
+
+ICONS = Path(__file__).parents[1] / "icons"
+
+
+class DeclaredAlgorithm(QgsProcessingAlgorithm):
+    def __init__(self, declaration: Declaration) -> None:
+        super().__init__()
+        self.declaration = declaration
+        self._when_done: list[Any] = []
+
+    def createInstance(self) -> "DeclaredAlgorithm":
+        return DeclaredAlgorithm(self.declaration)
+
+    def name(self) -> str:
+        return self.declaration.id
+
+    def displayName(self) -> str:
+        return self.declaration.title
+
+    def group(self) -> str:
+        return self.declaration.topic.value
+
+    def groupId(self) -> str:
+        return self.declaration.topic.folder
+
+    def tags(self) -> list[str]:
+        return [self.name(), *filter(None, map(str.strip, self.declaration.tags.split(",")))]
+
+    def svgIconPath(self) -> str:
+        return str(ICONS / f"{self.groupId()}.svg")
+
+    def icon(self) -> QIcon:
+        return QIcon(self.svgIconPath())
+
+    def shortDescription(self) -> str:
+        return self._paragraphs()[0]
+
+    def shortHelpString(self) -> str:
+        return "\n".join(self._paragraphs())
+
+    def flags(self) -> Any:
+        flags = super().flags()
+        return flags | compat.NO_THREADING if self.declaration.main_thread else flags
+
+    def canExecute(self) -> tuple[bool, str]:
+        problem = requirements.problem()
+        return not problem, problem
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        for parameter in self.declaration.parameters():
+            self.addParameter(parameter)
+        for name, label in self.declaration.numbers.items():
+            self.addOutput(QgsProcessingOutputNumber(name, label))
+
+    def processAlgorithm(
+        self,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback | None,
+    ) -> dict[str, Any]:
+        try:
+            return self._run(parameters, context, feedback or QgsProcessingFeedback())
+        except Cancelled:
+            message = "Cancelled. No output was written."
+        except InputError as error:
+            message = str(error)
+        except ImportError as error:
+            message = requirements.explain(error)
+        except MemoryError:
+            message = "The computer ran out of memory. Use larger blocks or a smaller area."
+        except OSError as error:
+            place = f" ('{Path(error.filename).name}')" if error.filename else ""
+            message = (
+                f"A file could not be read or written{place}: {error.strerror or error}. Check "
+                "that the disk is not full and that no other program holds the file."
+            )
+        raise QgsProcessingException(message)
+
+    def postProcessAlgorithm(
+        self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, Any]:
+        while self._when_done:
+            self._when_done.pop(0)(context)
+        return {}
+
+    def _run(
+        self,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+    ) -> dict[str, Any]:
+        # Imported here so that the toolbox loads without numba, rasterio or shapely.
+        from .job import Job
+
+        module = importlib.import_module(f".{self.groupId()}.{self.name()}", __package__)
+        with Job(self, parameters, context, feedback) as job:
+            module.run(job)
+            job.commit()
+        self._when_done = job.when_done
+        return job.results
+
+    def _paragraphs(self) -> list[str]:
+        paragraphs = self.declaration.help.split("\n\n")
+        return [html.escape(" ".join(text.split()), quote=False) for text in paragraphs]

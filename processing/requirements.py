@@ -1,0 +1,69 @@
+"""The libraries that the algorithms need, and what to tell a user who lacks one."""
+
+import importlib.util
+from dataclasses import dataclass
+from importlib import metadata
+
+
+@dataclass(frozen=True)
+class Requirement:
+    module: str
+    least: tuple[int, int]
+    purpose: str
+    is_optional: bool = False
+
+    def installed_version(self) -> str | None:
+        """None if absent, and empty if it does not say. Imports nothing."""
+        if importlib.util.find_spec(self.module) is None:
+            return None
+        try:
+            return metadata.version(self.module)
+        except metadata.PackageNotFoundError:
+            return ""
+
+    def fault(self) -> str:
+        """Why it will not do, or an empty text."""
+        version = self.installed_version()
+        if version is None:
+            return f"{self.module} is not installed"
+        numbers = tuple(int(part) for part in version.split(".")[:2] if part.isdigit())
+        if len(numbers) == 2 and numbers < self.least:
+            return f"{self.module} {version} is older than {self.least[0]}.{self.least[1]}"
+        return ""
+
+
+REQUIREMENTS = (
+    Requirement("numpy", (1, 24), "arrays"),
+    Requirement("scipy", (1, 10), "triangulation, searching and fitting"),
+    Requirement("numba", (0, 59), "compiled loops"),
+    Requirement("shapely", (2, 0), "polygons"),
+    Requirement("rasterio", (1, 3), "block models and surfaces"),
+    Requirement("matplotlib", (3, 5), "reports"),
+    Requirement("contourpy", (1, 0), "contours"),
+    Requirement("threadpoolctl", (3, 1), "full speed on many cores", is_optional=True),
+    Requirement("ezdxf", (1, 1), "DXF files", is_optional=True),
+    Requirement("distributed", (2024, 1), "Dask clusters", is_optional=True),
+)
+
+_ADVICE = "Open Plugins > Orebody > Check set-up, which says how to get it and can install it."
+_satisfied: set[str] = set()
+
+
+def problem() -> str:
+    """What keeps the algorithms from running, or an empty text."""
+    faults = []
+    for requirement in REQUIREMENTS:
+        if requirement.is_optional or requirement.module in _satisfied:
+            continue
+        if fault := requirement.fault():
+            faults.append(fault)
+        else:
+            _satisfied.add(requirement.module)
+    return f"Orebody cannot run: {'; '.join(faults)}. {_ADVICE}" if faults else ""
+
+
+def explain(error: ImportError) -> str:
+    return problem() or (
+        f"A library that Orebody needs does not load: {error}. It may be missing, or built for "
+        f"another numpy than QGIS's. {_ADVICE}"
+    )

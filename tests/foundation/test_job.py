@@ -1,0 +1,140 @@
+"""The shared run method, through a small algorithm that uses every kind of output."""
+
+import sys
+import types
+
+import numpy as np
+import pytest
+import shapely
+from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsProcessingException
+
+from orebody.algorithms.errors import InputError
+from orebody.algorithms.grid import Grid
+from orebody.formats.block_model import BlockModel
+from orebody.processing import crs, styles
+from orebody.processing import parameters as p
+from orebody.processing.algorithm import DeclaredAlgorithm
+from orebody.processing.declaration import Topic, declare
+from orebody.processing.provider import OrebodyProvider
+from orebody.reports.page import Page
+from orebody.tests.support import Feedback, read_features
+
+GRID = Grid((590000, 9725000, 100), (5, 5, 2), (3, 2, 2))
+
+
+@declare("probe", "Probe", Topic.BLOCKS)
+def probe():
+    """Writes one of everything."""
+    return [
+        p.flag("FAIL", "Fail", "Fail after writing."),
+        p.text("POINTS", "Points", "A triple.", "4,4,1"),
+        p.crs("CRS", "CRS", "Of the outputs.", optional=True),
+        p.block_model_output("OUTPUT", "Model", "A model."),
+        p.features_output("LAYER", "Layer", "Points.", "point"),
+        p.report("A page."),
+    ]
+
+
+def run_probe(job):
+    job.log(f"points {job.counts('POINTS')}")
+    model = job.create_block_model("OUTPUT", GRID, ["Fe"], job.crs("CRS"))
+    model.write("Fe", np.arange(12.0))
+    if job.wants("LAYER"):
+        columns = {"fid": [7, 7], "Fe": np.float32([0.1, np.nan]), "FE": ["=1+A1", None]}
+        points = shapely.points([[1, 2, 3], [4, 5, 6]])
+        job.write_features(
+            "LAYER", columns, points, "PointZ", job.crs("CRS"), styles.graduated("Fe")
+        )
+    if job.wants("REPORT"):
+        job.write_report(Page("<b>"))
+    if job.flag("FAIL"):
+        raise InputError("Asked to fail.")
+
+
+class ProbeProvider(OrebodyProvider):
+    def id(self):
+        return "test"
+
+    def loadAlgorithms(self):
+        self.addAlgorithm(DeclaredAlgorithm(probe))
+
+
+@pytest.fixture(scope="module", autouse=True)
+def registered(qgis_app):
+    sys.modules["orebody.processing.blocks.probe"] = types.SimpleNamespace(run=run_probe)
+    provider = ProbeProvider()
+    QgsApplication.processingRegistry().addProvider(provider)
+    yield
+    QgsApplication.processingRegistry().removeProvider(provider)
+    del sys.modules["orebody.processing.blocks.probe"]
+
+
+def test_outputs_reach_their_destinations(process):
+    results = process("test:probe", LAYER=True, REPORT=True, CRS="EPSG:31982")
+    with BlockModel(results["OUTPUT"]) as model:
+        assert model.grid == GRID
+        assert crs.from_wkt(model.crs) == QgsCoordinateReferenceSystem("EPSG:31982")
+        assert model.provenance["parameters"]["POINTS"] == "4,4,1"
+    features = read_features(results["LAYER"])
+    np.testing.assert_equal(features["Fe"], [0.1, np.nan])
+    assert features["FE_2"].tolist() == ["=1+A1", None]
+    assert features["fid_2"].tolist() == [7, 7]
+    assert features["geometry"][1].z == 6
+    assert sorted(path.suffix for path in process.folder.iterdir()) == [
+        *(".gpkg", ".html", ".qml", ".tif")
+    ]
+
+
+def test_failure_leaves_no_file_and_harms_none(process):
+    first = process("test:probe", LAYER=True, REPORT=True)
+    before = {path: path.read_bytes() for path in process.folder.iterdir()}
+    assert process.refused("test:probe", FAIL=True, **first).strip() == "Asked to fail."
+    process.refused("test:probe", FAIL=True, OUTPUT=process.folder / "new" / "deep" / "model.tif")
+    assert before == {path: path.read_bytes() for path in process.folder.iterdir()}
+
+
+def test_cancel_leaves_no_file(process):
+    feedback = Feedback()
+    feedback.cancel()
+    with pytest.raises(QgsProcessingException, match="Cancelled"):
+        process("test:probe", feedback, LAYER=True)
+    assert not list(process.folder.iterdir())
+
+
+def test_temporary_outputs_load_named_and_styled(process):
+    layers = process.loaded("test:probe", ["OUTPUT", "LAYER"])
+    assert layers["OUTPUT"].renderer().type() == "singlebandpseudocolor"
+    assert layers["LAYER"].renderer().type() == "graduatedSymbol"
+    assert layers["LAYER"].name() == "Layer"
+    assert layers["LAYER"].featureCount() == 2
+
+
+def test_a_table_joins_a_geopackage_only_on_success(process):
+    package = process("test:probe", LAYER=True)["LAYER"]
+    table = f"ogr:dbname='{package}' table=\"second\" (geom)"
+    with pytest.raises(QgsProcessingException):
+        process("test:probe", LAYER=table, FAIL=True)
+    with pytest.raises(AssertionError):
+        read_features(f"{package}|layername=second")
+    assert len(read_features(process("test:probe", LAYER=table)["LAYER"])["Fe"]) == 2
+
+
+def test_formulas_stay_text_in_csv(process):
+    path = process.folder / "points.csv"
+    process("test:probe", LAYER=path)
+    assert "'=1+A1" in path.read_text()
+
+
+@pytest.mark.parametrize("given", ["8,8,2", "8 x 8 x 2", "8; 8; 2", [8, 8, 2]])
+def test_triples_are_read_as_people_type_them(process, given):
+    process("test:probe", POINTS=given)
+    assert "points (8, 8, 2)" in process.log
+
+
+@pytest.mark.parametrize("given", ["4", "4,4,0", "4,a,1", "1.5,2,2"])
+def test_bad_triples_name_the_parameter(process, given):
+    assert "POINTS" in process.refused("test:probe", POINTS=given)
+
+
+def test_degrees_are_refused(process):
+    assert "degrees" in process.refused("test:probe", CRS="EPSG:4326")
