@@ -1,17 +1,30 @@
-"""Filling in the variables that a sample was not assayed for."""
+"""Filling in the variables that a sample was not assayed for.
+
+In normal scores, a variable is its regression on the sample's other assays plus a residual that is
+continuous in space. The residual is simulated from the neighbours that have one.
+"""
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ..arrays import Booleans, Floats
+from ..estimation.anisotropy import reduction
+from ..estimation.fitting import fit_model
+from ..runner import Runner, spans
+from ..samples import Samples
 from .scores import NODES, normal_scores
 
 _EM_ROUNDS = 40
+_NEIGHBOURS = 10
+_ROUNDS = 16
+_BATCH = 5000
 
 
 def fill_missing(
-    grades: Floats, weights: Floats, coordinates: Floats, random: np.random.Generator
+    samples: Samples, weights: Floats, random: np.random.Generator, runner: Runner | None = None
 ) -> Floats:
-    """The grades with each NaN drawn from its distribution given the sample's other assays."""
+    """The samples' values, with each NaN drawn from its distribution given the assays."""
+    grades, coordinates, runner = samples.values, samples.coordinates, runner or Runner()
     known = ~np.isnan(grades)
     if known.all():
         return grades
@@ -27,10 +40,42 @@ def fill_missing(
         missing = ~known[:, variable]
         if missing.any():
             expected, deviation = _regress(scores, variable, mean, covariance)
-            drawn = expected + deviation * random.standard_normal(len(scores))
+            residuals = (scores[:, variable] - expected) / deviation
+            _simulate_gaps(residuals, coordinates, weights, random, runner)
+            drawn = expected + deviation * residuals
             scores[missing, variable] = drawn[missing]
             filled[missing, variable] = np.interp(drawn[missing], NODES, tables[variable])
     return filled
+
+
+def _simulate_gaps(
+    residuals: Floats,
+    coordinates: Floats,
+    weights: Floats,
+    random: np.random.Generator,
+    runner: Runner,
+) -> None:
+    """Sequential Gaussian simulation of the NaNs, in place, in rounds that grow in size."""
+    known = ~np.isnan(residuals)
+    assayed = Samples(coordinates, residuals[:, None], ("residual",), weights=weights).select(known)
+    model = fit_model(assayed, True, runner.part(0, 0))
+    search = coordinates - coordinates.mean(axis=0)
+    for part in model.continuous[-1:]:
+        search = search @ reduction(part.ranges, part.angles).T
+    path = random.permutation(np.flatnonzero(~known))
+    for gaps in np.split(path, np.unique(np.geomspace(1, len(path), _ROUNDS).astype(int))[:-1]):
+        sources = np.flatnonzero(~np.isnan(residuals))
+        tree, count = cKDTree(search[sources]), min(_NEIGHBOURS, len(sources))
+        for batch in (gaps[span] for span in spans(len(gaps), _BATCH)):
+            runner.check()
+            near = sources[tree.query(search[batch], range(1, count + 1))[1]]
+            offsets = coordinates[near] - coordinates[batch, None]
+            between = model.covariance(offsets[:, None] - offsets[:, :, None])[..., 0, 0]
+            with_gap = model.covariance(offsets)[..., 0]
+            kriging = np.linalg.solve(between + 1e-4 * np.eye(count), with_gap)[..., 0]
+            variance = np.maximum(1 - (kriging * with_gap[..., 0]).sum(axis=1), 0)
+            noise = np.sqrt(variance) * random.standard_normal(len(batch))
+            residuals[batch] = (kriging * residuals[near]).sum(axis=1) + noise
 
 
 def _patterns(known: Booleans) -> list[tuple[Booleans, Booleans]]:

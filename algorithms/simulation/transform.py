@@ -77,7 +77,7 @@ def fit_transform(
     weights = np.maximum(weights, 1e-9 * weights.max())
     random = np.random.default_rng(settings.seed)
 
-    values = fill_missing(samples.values, weights, coordinates, random)
+    values = fill_missing(samples, weights, random, runner)
     log_ratios = None
     if settings.method == "logratio":
         log_ratios = fit_log_ratios(samples.values, variables, settings.total)
