@@ -1,0 +1,62 @@
+"""Laying out a new grid of blocks."""
+
+import dataclasses
+import math
+
+import numpy as np
+
+from ..arrays import Counts, Floats, Triple
+from ..errors import InputError
+from ..grid import Grid
+from ..memory import physical_memory, require_memory
+
+# Work goes a bench at a time, with several float64 arrays over it.
+_BENCH_BYTES = 32
+
+
+def covering_grid(
+    extent: tuple[float, float, float, float],
+    size: Triple,
+    z_min: float = 0.0,
+    z_max: float | None = None,
+    azimuth: float = 0.0,
+) -> Grid:
+    """The fewest blocks of exactly this size that cover (x min, y min, x max, y max).
+
+    Unturned, the grid starts at the lower left corner. Without `z_max` it has one bench.
+    """
+    west, south, east, north = extent
+    if not (np.isfinite(extent).all() and west < east and south < north):
+        raise InputError("The extent has no area. Give it as x min, x max, y min, y max.")
+    if z_max is not None and not z_max > z_min:
+        raise InputError(
+            f"The top of the model ({z_max:g}) must be above its bottom ({z_min:g}). "
+            "Leave the top empty for one bench."
+        )
+    frame = Grid((west, south, z_min), size, (1, 1, 1), azimuth)
+    top = z_min + size[2] if z_max is None else z_max
+    corners = frame.to_local([(x, y, top) for x in (west, east) for y in (south, north)])
+    low = corners.min(axis=0) * (1, 1, 0)
+    counts = blocks_to_cover(corners.max(axis=0) - low, size)
+    return dataclasses.replace(frame, origin=triple(frame.to_world(low)), counts=counts)
+
+
+def require_fit(
+    grid: Grid, budget: int, remedy: str = "Use larger blocks or a smaller extent."
+) -> None:
+    """One bench must fit the budget, and one variable of the whole model the machine."""
+    subject = f"A model of {grid}"
+    if 4 * grid.block_count > physical_memory():
+        require_memory(4 * grid.block_count, budget, subject, remedy)
+    require_memory(_BENCH_BYTES * grid.block_count // grid.benches, budget, subject, remedy)
+
+
+def blocks_to_cover(lengths: Floats, size: Triple) -> Counts:
+    """Counts along each axis. A millionth of a block too much is rounding, not another block."""
+    x, y, z = (max(1, math.ceil(min(ratio, 1e18) - 1e-6)) for ratio in np.divide(lengths, size))
+    return x, y, z
+
+
+def triple(values: Floats) -> Triple:
+    x, y, z = map(float, values)
+    return x, y, z

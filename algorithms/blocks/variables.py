@@ -1,0 +1,94 @@
+"""What a block model's variables hold, as far as their names tell."""
+
+import re
+from collections.abc import Collection, Iterable, Mapping, Sequence
+
+from ..errors import InputError
+from .merging import Rule
+
+DOMAIN = "domain"
+# The share of a block's volume that holds rock, written where merging leaves blocks partly empty.
+FILL = "block_fill"
+
+_TONNES = ("tonnes", "tonnage", "tonn", "tons", "tonne", "ton", "mass")
+_DENSITY = ("density", "dens", "sg", "bd", "dbd", "specificgravity", "densidad", "densidade", "rho")
+_QUALIFIERS = {"block", "blk", "dry", "bulk", "insitu", "in", "situ", "total", "rock"}
+_UNITS = {"t", "m", "g", "cm", "cc", "tm", "gcm", "per"}
+_AMOUNTS = {*_TONNES, "profit", "blockvalue", "revenue", "metal", "ounces", "volume", "vol"}
+_CODES = {
+    *("domain", "dom", "zone", "rock", "rocktype", "lith", "litho", "lithology", "weathering"),
+    *("stage", "phase", "period", "year", "month", "pit", "pushback", "destination", "dest"),
+    *("class", "category", "cat", "rescat", "unit", "code", "type", "flag", "inside", "mined"),
+    *("id", "ijk", "blockid", "pass", "oxidation", "seam", "material", "mat", "ore"),
+}
+
+
+def tonnes_variable(names: Iterable[str]) -> str | None:
+    return _named(names, _TONNES)
+
+
+def density_variable(names: Iterable[str]) -> str | None:
+    return _named(names, _DENSITY)
+
+
+def is_identifier(name: str) -> bool:
+    return not {"id", "ijk", "blockid", "index", "fid"}.isdisjoint(_words(name))
+
+
+def usual_rule(name: str, whole_numbers: bool) -> Rule:
+    """How a variable would merge. Only one that holds whole numbers alone can be a code."""
+    words = _words(name) or [""]
+    if density_variable([name]) or words[-1] in ("share", "proportion"):
+        return Rule.DENSITY
+    if tonnes_variable([name]) or words == ["block", "value"]:
+        return Rule.AMOUNT
+    if words[-1] in _AMOUNTS and "per" not in words:
+        return Rule.AMOUNT
+    return Rule.CODE if whole_numbers and not _CODES.isdisjoint(words) else Rule.GRADE
+
+
+def merging_rules(
+    names: Sequence[str], coded: Collection[str], whole: Collection[str], chosen: Mapping[str, Rule]
+) -> dict[str, Rule]:
+    """A rule for each variable. `coded` ones have a code table; `whole` ones hold no fraction."""
+    rules = {
+        name: Rule.CODE if name in coded else usual_rule(name, name in whole) for name in names
+    }
+    for wanted, rule in chosen.items():
+        name = find_name(wanted, names)
+        if name is None:
+            raise InputError(f"There is no variable '{wanted}'. Choose from: {', '.join(names)}.")
+        if name in coded and rule is not Rule.CODE:
+            raise InputError(f"'{name}' holds text codes, which cannot be summed or averaged.")
+        rules[name] = rule
+    return rules
+
+
+def describe_rules(rules: Mapping[str, Rule]) -> list[str]:
+    groups = {rule: [name for name in rules if rules[name] is rule] for rule in Rule}
+    return [f"Merged as {rule.value}: {', '.join(each)}." for rule, each in groups.items() if each]
+
+
+def find_name(wanted: str, names: Collection[str]) -> str | None:
+    """The name as it is spelt among `names`, whatever its letter case."""
+    alike = (name for name in names if name.casefold() == wanted.strip().casefold())
+    return wanted if wanted in names else next(alike, None)
+
+
+def unused_name(name: str, taken: Iterable[str]) -> str:
+    """The name itself, or with the first number that makes it new in any letter case."""
+    lowered = {each.casefold() for each in taken}
+    numbered = (f"{name}_{number}" for number in range(2, len(lowered) + 3))
+    return next(each for each in (name, *numbered) if each.casefold() not in lowered)
+
+
+def _named(names: Iterable[str], spellings: tuple[str, ...]) -> str | None:
+    cores = {
+        "".join(word for word in _words(name) if word not in _QUALIFIERS | _UNITS): name
+        for name in reversed(list(names))
+    }
+    return next((cores[spelling] for spelling in spellings if spelling in cores), None)
+
+
+def _words(name: str) -> list[str]:
+    return re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
