@@ -18,6 +18,17 @@ def walker_profit(shared):
     return profit
 
 
+def mixed_windows(profit, side, count):
+    """Seeded random windows in which ore and waste each hold at least a quarter of the blocks."""
+    random, windows = np.random.default_rng(0), []
+    while len(windows) < count:
+        row, column = random.integers(np.subtract(profit.shape, side))
+        window = profit[row : row + side, column : column + side]
+        if 0.25 <= (window > 0).mean() <= 0.75:
+            windows.append(window)
+    return windows
+
+
 def patchy_profit(seed, shape, smoothness=1.2):
     field = ndimage.gaussian_filter(np.random.default_rng(seed).normal(size=shape), smoothness)
     return 100 * (field - field.mean()) / field.std()
