@@ -113,6 +113,16 @@ class Job(Inputs):
         """Where to write a file output. Files written beside that path go with it."""
         return self._staging.file(self.destination(name))
 
+    def raster_file(self, name: str, title: str = "") -> Path:
+        """Where to write a GeoTIFF output, which then loads with the style beside it."""
+        destination = self.destination(name)
+        if not destination.suffix:
+            self.results[name] = f"{destination}.tif"
+        elif destination.suffix.lower() not in (".tif", ".tiff"):
+            raise InputError(f"{self.label(name)} is written as a GeoTIFF: end its name in .tif.")
+        self.load_as_layer(name, title, stored)
+        return self.output_file(name)
+
     def output_folder(self, name: str, replaced: Sequence[str] = ()) -> Path:
         """Where to write a folder's files. Earlier files that match a `replaced` pattern go."""
         return self._staging.folder(self.destination(name), replaced)
@@ -131,7 +141,7 @@ class Job(Inputs):
         **chosen: Any,
     ) -> BlockModelWriter:
         """A writer that the job closes. `chosen` is added to the provenance."""
-        path = self._raster_file(name, title)
+        path = self.raster_file(name, title)
         writer = BlockModelWriter(path, grid, variables, crs, self.provenance(**chosen), codes)
         self._writers.append(writer)
         if grid.azimuth:
@@ -142,7 +152,7 @@ class Job(Inputs):
         return writer
 
     def write_surface(self, name: str, surface: Surface, variable: str, title: str = "") -> None:
-        write_surface(self._raster_file(name, title), surface, variable, self.provenance())
+        write_surface(self.raster_file(name, title), surface, variable, self.provenance())
 
     def features(
         self,
@@ -226,15 +236,6 @@ class Job(Inputs):
             self.context.addLayerToLoadOnCompletion(self.results[name], details)
             if style:
                 style_on_load(self.context, self.results[name], style)
-
-    def _raster_file(self, name: str, title: str) -> Path:
-        destination = self.destination(name)
-        if not destination.suffix:
-            self.results[name] = f"{destination}.tif"
-        elif destination.suffix.lower() not in (".tif", ".tiff"):
-            raise InputError(f"{self.label(name)} is written as a GeoTIFF: end its name in .tif.")
-        self.load_as_layer(name, title, stored)
-        return self.output_file(name)
 
     def _destination_text(self, name: str) -> str:
         value = self.parameters.get(name)

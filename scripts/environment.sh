@@ -39,12 +39,13 @@ install_system_packages() {
     # One unreachable third-party source must not stop the install.
     "${elevate[@]}" apt-get update -qq >&2 || true
     "${elevate[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq \
-        --no-install-recommends "${missing[@]}" >&2 </dev/null
+        --no-install-recommends "${missing[@]}" >/dev/null </dev/null
 }
 
 install_python_packages() {
-    local wanted=$ROOT/scripts/requirements-$1.txt stamp=$STATE/env/installed-$1.txt
-    cmp -s "$wanted" "$stamp" && return
+    local wanted=$ROOT/scripts/requirements-$1.txt stamp
+    stamp=$STATE/env/installed-$(cksum <"$wanted" | tr ' ' -)
+    [ ! -f "$stamp" ] || return 0
     echo "orebody: installing the $1 Python packages" >&2
     [ -x "$STATE/env/bin/pip" ] || "$SYSTEM_PYTHON" -I -m venv --system-site-packages "$STATE/env" >&2
     # QGIS's own modules are compiled against this numpy, so pip must not replace it.
@@ -52,7 +53,7 @@ install_python_packages() {
 print(f"numpy=={numpy.__version__}\nscipy=={scipy.__version__}")' >"$STATE/env/constraints.txt"
     (cd "$STATE/env" && "$PYTHON" -I -m pip install --quiet --disable-pip-version-check \
         --constraint constraints.txt --requirement "$wanted" >&2 </dev/null)
-    cp "$wanted" "$stamp"
+    touch "$stamp"
 }
 
 link_plugin() {
