@@ -193,18 +193,32 @@ def find_coordinates(
     table: Table, chosen: Sequence[str | None] = (None, None, None), exclude: Collection[str] = ()
 ) -> tuple[str, str, str | None]:
     """The X, Y and, if there is one, Z columns. Longitude and latitude are refused."""
-    x, y, z = chosen
+    x, y = find_plan_columns(table, chosen[0], chosen[1], exclude)
+    return x, y, find_elevation(table, chosen[2], [x, y], exclude)
+
+
+def find_plan_columns(
+    table: Table, x: str | None, y: str | None, exclude: Collection[str] = ()
+) -> tuple[str, str]:
     eastings = [table.column(x)] if x else candidates(table, X, exclude)
     northings = [table.column(y)] if y else candidates(table, Y, exclude)
-    _refuse_degrees(table, eastings, northings)
+    refuse_degrees(table, eastings, northings)
     pairs = [(e, n) for e in eastings for n in northings if _family(e, X) == _family(n, Y)]
     if len(pairs) == 1:  # Easting goes with Northing, and leaves Y to yttrium.
         x, y = pairs[0]
-    x, y = require_column(table, X, x, exclude), require_column(table, Y, y, exclude)
-    if not z:
-        kin = [name for name in candidates(table, Z, exclude) if _family(name, Z) == _family(x, X)]
-        z = kin[0] if len(kin) == 1 else None
-    return x, y, find_column(table, Z, z, [*exclude, x, y])
+    return require_column(table, X, x, exclude), require_column(table, Y, y, exclude)
+
+
+def find_elevation(
+    table: Table, z: str | None, plan: Sequence[str], exclude: Collection[str] = ()
+) -> str | None:
+    """`plan` are the X and Y columns, if any: Local_RL goes with Local_East."""
+    if z:
+        return table.column(z)
+    options = candidates(table, Z, [*exclude, *plan])
+    kin = [name for name in options if plan and _family(name, Z) == _family(plan[0], X)]
+    z = kin[0] if len(kin) == 1 else find_column(table, Z, None, [*exclude, *plan])
+    return z if z and table.is_numeric(z) else None
 
 
 def _family(name: str, role: Role) -> tuple[bool, str]:
@@ -215,7 +229,7 @@ def _family(name: str, role: Role) -> tuple[bool, str]:
     return found in ("x", "y", "z"), joined.replace(found, "", 1)
 
 
-def _refuse_degrees(table: Table, eastings: list[str], northings: list[str]) -> None:
+def refuse_degrees(table: Table, eastings: list[str], northings: list[str]) -> None:
     across = eastings or table.columns
     along = northings or table.columns
     longitudes = [name for name in across if name_score(name, LONGITUDE)]

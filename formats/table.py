@@ -38,7 +38,7 @@ class Table:
     gslib_header: tuple[str, str] | None = None
 
     def __len__(self) -> int:
-        return len(next(iter(self.data.values()), ()))
+        return len(next(iter(self.data.values()), ()) if self.rows is None else self.rows)
 
     @property
     def columns(self) -> tuple[str, ...]:

@@ -1,0 +1,174 @@
+"""Samples from any layer or table, by the parameters of `catalogue/_samples.py`."""
+
+import dataclasses
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from ..algorithms.arrays import Booleans, Floats, Objects
+from ..algorithms.errors import InputError
+from ..algorithms.grid import Grid
+from ..algorithms.samples import Samples
+from ..formats import columns
+from ..formats.table import Table
+from .grades import read_grades, read_top_cuts
+from .job import Job
+from .positions import Positions, chosen_columns, optional_text, read_positions
+
+
+class Target(Protocol):
+    """A block model, or a folder of realizations."""
+
+    @property
+    def grid(self) -> Grid: ...
+
+    @property
+    def crs(self) -> str: ...
+
+
+@dataclass(frozen=True, eq=False)
+class SampleLayer:
+    """The samples and where they came from. `kept` marks their rows in `source`."""
+
+    samples: Samples
+    crs: str
+    has_z: bool
+    source: Table
+    kept: Booleans
+
+    @property
+    def table(self) -> Table:
+        """Every column of the source, with one row per sample."""
+        return self.source.select(self.kept)
+
+
+def read_samples(
+    job: Job, model: Target | None = None, name: str = "INPUT", fields: Sequence[str] | None = None
+) -> Samples:
+    """The samples, in the CRS of `model` if there is one. `fields` default to FIELDS.
+
+    Each has a position and at least one value, and each variable has a value somewhere.
+    Without Z they lie at mid-height of a one-bench model, or else at zero.
+    """
+    return read_sample_layer(job, model, name, fields).samples
+
+
+def read_sample_layer(
+    job: Job, model: Target | None = None, name: str = "INPUT", fields: Sequence[str] | None = None
+) -> SampleLayer:
+    fields = job.fields("FIELDS") if fields is None else fields
+    if not fields:
+        raise InputError("Choose at least one column of grades (FIELDS).")
+    positions = read_positions(job, name, model.crs if model else "", fields)
+    table = positions.table
+    variables = chosen_columns(table, fields)
+    values, points = read_grades(job, table, variables), _with_elevation(positions, model)
+    domain_column = optional_text(job, "DOMAIN_FIELD")
+    domains = table.texts(domain_column) if domain_column else None
+    weights = read_weights(job, table)
+    kept = _usable_rows(job, table, points, values, weights, chosen_domains(job, table, domains))
+    for variable, column in zip(variables, values[kept].T, strict=True):
+        require_values(job, table, variable, column)
+    samples = Samples(
+        np.nan_to_num(points), values, tuple(variables), _holes(job, table), domains, weights
+    ).select(kept)
+    job.log(f"'{table.name}': {len(samples):,} samples of {', '.join(variables)}.")
+    return SampleLayer(_cut(job, samples), positions.crs, positions.has_z, table, kept)
+
+
+def require_values(job: Job, table: Table, variable: str, column: Floats) -> None:
+    missing = int(np.isnan(column).sum())
+    if missing == len(column):
+        raise InputError(
+            f"'{table.name}' has no sample with a value of '{variable}'. Choose another column, or "
+            "check the missing-value codes."
+        )
+    if missing:
+        job.log(f"'{table.name}': {missing:,} of the samples have no value of {variable}.")
+
+
+def read_weights(job: Job, table: Table) -> Floats | None:
+    if not (column := optional_text(job, "WEIGHT_FIELD")):
+        return None
+    weights = table.numbers(column)
+    if (weights < 0).any():
+        place = table.place(table.column(column), int((weights < 0).argmax()))
+        raise InputError(f"{place} holds a negative weight. Correct the cell or leave it empty.")
+    return weights
+
+
+def chosen_domains(job: Job, table: Table, domains: Objects | None) -> Booleans:
+    """The rows that DOMAINS lets through."""
+    wanted = job.names("DOMAINS") if job.declares("DOMAINS") else []
+    if not wanted:
+        return np.ones(len(table), bool)
+    if domains is None:
+        raise InputError(f"{job.label('DOMAINS')} needs {job.label('DOMAIN_FIELD')} too.")
+    present = {domain: domain.casefold() for domain in set(domains)}
+    for code in wanted:
+        if code.casefold() not in present.values():
+            listing = ", ".join(sorted(filter(None, present))[:40])
+            raise InputError(f"'{table.name}' has no domain '{code}'. Its domains are: {listing}.")
+    folded = {code.casefold() for code in wanted}
+    return np.array([present[domain] in folded for domain in domains], bool)
+
+
+def _with_elevation(positions: Positions, model: Target | None) -> Floats:
+    points = positions.points
+    if not positions.has_z:
+        if model and model.grid.benches > 1:
+            raise InputError(
+                f"'{positions.table.name}' has no elevations, but the block model has "
+                f"{model.grid.benches} benches. Choose the Z column in the advanced parameters, or "
+                "use a model of one bench."
+            )
+        points[:, 2] = model.grid.origin[2] + model.grid.size[2] / 2 if model else 0
+    return points
+
+
+def _usable_rows(
+    job: Job, table: Table, points: Floats, values: Floats, weights: Floats | None, kept: Booleans
+) -> Booleans:
+    if not kept.all():
+        job.log(f"'{table.name}': {(~kept).sum():,} rows of other domains set aside.")
+    faults = [
+        ("a value", np.isnan(values).all(axis=1), job.log),
+        ("a complete position", ~np.isfinite(points).all(axis=1), job.warn),
+    ]
+    if weights is not None:
+        faults.append(("a weight above zero", ~(weights > 0), job.warn))
+    for lack, rows, tell in faults:
+        rows = rows & kept
+        kept = kept & ~rows
+        if not kept.any():
+            raise InputError(
+                f"'{table.name}' has no row with {lack} in the columns used. Check the choice of "
+                "columns and the missing-value codes."
+            )
+        if rows.any():
+            first = table.row_number(int(rows.argmax()))
+            tell(f"'{table.name}': {rows.sum():,} row(s) without {lack} set aside, first {first}.")
+    return kept
+
+
+def _holes(job: Job, table: Table) -> Objects | None:
+    chosen = optional_text(job, "HOLE_FIELD")
+    options = [chosen] if chosen else columns.candidates(table, columns.HOLE)
+    if len(options) != 1:
+        return None
+    holes = table.texts(options[0])
+    return holes if any(holes) else None
+
+
+def _cut(job: Job, samples: Samples) -> Samples:
+    cuts = read_top_cuts(job, samples.variables)
+    for variable, column, cut in zip(samples.variables, samples.values.T, cuts, strict=True):
+        if np.isfinite(cut):
+            job.log(
+                f"Top cut of {cut:g} on {variable}: {(column > cut).sum():,} sample(s) cut, and "
+                f"the plain mean goes from {np.nanmean(column):.5g} to "
+                f"{np.nanmean(np.minimum(column, cut)):.5g}."
+            )
+    return dataclasses.replace(samples, values=np.minimum(samples.values, cuts))
