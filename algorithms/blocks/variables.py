@@ -21,6 +21,9 @@ _CODES = {
     *("class", "category", "cat", "rescat", "unit", "code", "type", "flag", "inside", "mined"),
     *("id", "ijk", "blockid", "pass", "oxidation", "seam", "material", "mat", "ore"),
 }
+_STATISTICS = {
+    *("sd", "p", "variance", "var", "efficiency", "slope", "samples", "count", "probability"),
+}
 
 
 def tonnes_variable(names: Iterable[str]) -> str | None:
@@ -45,6 +48,16 @@ def usual_rule(name: str, whole_numbers: bool) -> Rule:
     if words[-1] in _AMOUNTS and "per" not in words:
         return Rule.AMOUNT
     return Rule.CODE if whole_numbers and not _CODES.isdisjoint(words) else Rule.GRADE
+
+
+def grade_variables(names: Iterable[str], coded: Collection[str] = ()) -> list[str]:
+    """Those that are not codes, amounts, densities or statistics of another variable."""
+    names = [name for name in names if name not in coded and name != FILL]
+    return [
+        name
+        for name in names
+        if usual_rule(name, True) is Rule.GRADE and _STATISTICS.isdisjoint(_words(name)[1:])
+    ]
 
 
 def merging_rules(

@@ -1,0 +1,27 @@
+"""The tonnes in each block."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats
+
+USUAL_DENSITY = 2.7
+
+
+@dataclass(frozen=True)
+class Weighing:
+    """A block weighs `factor` times the product of its `variables`."""
+
+    factor: float
+    variables: tuple[str, ...] = ()
+    description: str = ""
+
+    def tonnes(self, read: Callable[[str], Floats], shape: tuple[int, ...]) -> Floats:
+        """No value where a variable has none or is negative, which can only be a code for none."""
+        tonnes = np.full(shape, self.factor)
+        for name in self.variables:
+            tonnes *= read(name)
+        tonnes[tonnes < 0] = np.nan
+        return tonnes

@@ -1,0 +1,64 @@
+"""Reading the parameters of `catalogue/_blocks.py`, and others that recur."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...algorithms.arrays import Floats, Triple
+from ...algorithms.blocks.grade_tonnage import round_cutoffs
+from ...algorithms.blocks.merging import Rule
+from ...algorithms.blocks.variables import FILL, density_variable, tonnes_variable
+from ...algorithms.blocks.weighing import USUAL_DENSITY, Weighing
+from ...algorithms.errors import InputError
+from ...formats.block_model import BlockModel
+from ...formats.cells import parse_number
+from ..job import Job
+
+_MOST_CUTOFFS = 1000
+
+
+def read_weighing(job: Job, model: BlockModel) -> Weighing:
+    """By the parameters, else by the model's own tonnes or density, else at the usual density."""
+    density, tonnes = job.text("DENSITY"), job.text("TONNES")
+    if density and tonnes:
+        raise InputError(f"Give either {job.label('DENSITY')} or {job.label('TONNES')}, not both.")
+    if not density and (tonnes := tonnes or tonnes_variable(model.variables) or ""):
+        return Weighing(1.0, (model.variable(tonnes),), f"variable {model.variable(tonnes)}")
+    density = density or density_variable(model.variables) or ""
+    fill = (FILL,) if FILL in model.variables else ()
+    volume = " × ".join(["block volume", *fill])
+    number = parse_number(density.replace(",", "."), ".") if density else USUAL_DENSITY
+    if number is None:
+        name = model.variable(density)
+        return Weighing(model.grid.block_volume, (name, *fill), f"{volume} × variable {name}")
+    if not 0 < number < np.inf:
+        raise InputError(f"{job.label('DENSITY')} must be above zero, not '{density}'.")
+    described = f"{volume} × {'a' if density else 'an assumed'} density of {number:g}"
+    return Weighing(model.grid.block_volume * number, fill, described)
+
+
+def chosen_rules(job: Job) -> dict[str, Rule]:
+    rules = {"GRADES": Rule.GRADE, "SUMS": Rule.AMOUNT, "CODES": Rule.CODE}
+    return {name: rule for parameter, rule in rules.items() for name in job.names(parameter)}
+
+
+def chosen_variables(job: Job, model: BlockModel, usual: Sequence[str]) -> list[str]:
+    return list(dict.fromkeys(map(model.variable, job.names("VARIABLES") or usual)))
+
+
+def read_cutoffs(job: Job, grades: Floats) -> Floats:
+    """Those given, in rising order, or else round ones over these grades."""
+    cutoffs = np.unique(job.numbers("CUTOFFS"))
+    if len(cutoffs) > _MOST_CUTOFFS:
+        raise InputError(f"{job.label('CUTOFFS')} takes at most {_MOST_CUTOFFS:,} cutoffs.")
+    return cutoffs if len(cutoffs) else round_cutoffs(grades)
+
+
+def read_triple(job: Job, name: str) -> Triple | None:
+    numbers = job.numbers(name)
+    if numbers and len(numbers) != 3:
+        raise InputError(
+            f"{job.label(name)} must be three numbers, along x, y and z, such as 10,10,5; "
+            f"not '{job.text(name)}'."
+        )
+    return (numbers[0], numbers[1], numbers[2]) if numbers else None

@@ -1,0 +1,40 @@
+"""Parameters that several block model algorithms share."""
+
+from .. import parameters as p
+
+OPTIONAL_ADVANCED = {"optional": True, "advanced": True}
+
+
+def tonnage() -> list[p.Parameter]:
+    return [
+        p.text(
+            "DENSITY",
+            "Density",
+            "A number, or the variable that holds it, in tonnes per cubic unit of the coordinates. "
+            "Empty uses a variable named like tonnes or density, or else 2.7.",
+            optional=True,
+        ),
+        p.text(
+            "TONNES",
+            "Tonnes variable",
+            "The variable that holds each block's tonnes, in place of a density.",
+            **OPTIONAL_ADVANCED,
+        ),
+    ]
+
+
+def merging() -> list[p.Parameter]:
+    usual = "Others merge as their names suggest, and the log says how."
+    return [
+        p.text(name, label, f"{help}, separated by commas. {usual}", **OPTIONAL_ADVANCED)
+        for name, label, help in (
+            ("GRADES", "Variables to average", "Variables whose mean is weighted by tonnes"),
+            ("SUMS", "Variables to add up", "Amounts per block, such as tonnes or profit"),
+            ("CODES", "Variables that are codes", "Variables that take their commonest value"),
+        )
+    ]
+
+
+def cutoffs() -> p.Parameter:
+    help = "Cutoffs for the curves, such as 0, 0.2, 0.4. Empty takes about 20 round ones."
+    return p.text("CUTOFFS", "Cutoffs", help, optional=True)

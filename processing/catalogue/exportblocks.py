@@ -1,0 +1,43 @@
+from .. import parameters as p
+from ..declaration import Topic, declare
+from ._blocks import OPTIONAL_ADVANCED
+
+
+@declare(
+    "exportblocks",
+    "Export blocks",
+    Topic.BLOCKS,
+    numbers={"BLOCKS": "Blocks exported"},
+    tags="csv, gslib, polygons, points, centroids",
+)
+def exportblocks() -> list[p.Parameter]:
+    """Writes the blocks that have a value as polygons, points, a CSV table or a GSLIB grid.
+
+    Every row has the block's centre (x, y, z), its size (dx, dy, dz) and its variables. Polygons
+    and points also have bench, the elevation of the block's floor: filter on it to see one bench.
+    Polygons show a rotated model exactly, which QGIS's raster view does not.
+
+    An output named .csv is a plain table that 'Import block model' and mine planning packages read.
+    """
+    return [
+        p.block_model("INPUT", "Block model", "The model to export."),
+        p.choice(
+            "GEOMETRY", "Blocks as", "Outlines in plan, or 3D centres.", ["Polygons", "Points"]
+        ),
+        p.text("VARIABLES", "Variables", "Separated by commas. Empty takes all.", optional=True),
+        p.number("BENCH", "Only the bench at", "An elevation. Empty takes all.", optional=True),
+        p.text(
+            "FILTER",
+            "Only blocks where",
+            "A condition as in 'Calculate blocks', such as cu >= 0.3 and zone = 'oxide'.",
+            **OPTIONAL_ADVANCED,
+        ),
+        p.features_output("OUTPUT", "Blocks", "A layer, or a table if its name ends in .csv."),
+        p.file_output(
+            "GSLIB",
+            "GSLIB grid",
+            "Every block in order, with the grid's definition on the second line.",
+            "GSLIB files (*.dat *.gslib *.out)",
+            by_default=False,
+        ),
+    ]

@@ -1,0 +1,143 @@
+"""Block models in and out through Processing."""
+
+import csv
+import gzip
+
+import numpy as np
+import pytest
+import shapely
+
+from orebody.algorithms.grid import Grid
+from orebody.formats.block_model import BlockModel
+from orebody.tests.support import read_features, read_model, write_csv, write_model
+
+GRID = Grid((590000, 9725000, -110), (10, 5, 2), (6, 4, 3))
+
+
+def described(path):
+    with BlockModel(path) as model:
+        return model.grid, model.variables, model.codes
+
+
+def assert_same_model(first, second):
+    assert described(first) == described(second)
+    np.testing.assert_equal(read_model(first), read_model(second))
+
+
+@pytest.mark.parametrize(
+    ("name", "count"), [("kd_solution.csv", 14153), ("marvin_solution.csv.gz", 53271)]
+)
+def test_minelib_comes_back_unchanged(process, shared, name, count):
+    source = shared / "data" / "minelib" / name
+    first = process("importblockmodel", INPUT=source)["OUTPUT"]
+    assert "look like block indices" in process.log
+    with (gzip.open if name.endswith("gz") else open)(source, "rt") as file:
+        header, *rows = csv.reader(file)
+    table = dict(
+        zip(header, np.array([[c or "nan" for c in r] for r in rows], float).T, strict=True)
+    )
+    blocks = described(first)[0].locate(np.column_stack([table.pop(axis) for axis in "xyz"]))
+    model = read_model(first)
+    assert list(model) == list(table)
+    assert np.isfinite(model["id"]).sum() == count
+    for variable, values in table.items():
+        np.testing.assert_array_equal(model[variable].ravel()[blocks], values.astype(np.float32))
+    exported = process("exportblocks", INPUT=first, OUTPUT=process.folder / "b.csv", GSLIB=True)
+    assert exported["BLOCKS"] == count
+    for output in ("OUTPUT", "GSLIB"):
+        assert_same_model(first, process("importblockmodel", INPUT=exported[output])["OUTPUT"])
+
+
+def test_indices_take_the_size_and_origin_given(process, shared):
+    source = shared / "data" / "minelib" / "kd_solution.csv"
+    model = process("importblockmodel", INPUT=source, SIZE="20,20,15", ORIGIN="1000,2000,300")
+    grid = described(model["OUTPUT"])[0]
+    assert (grid.origin, grid.size) == ((1000, 2000, 300), (20, 20, 15))
+    assert read_model(model["OUTPUT"])["id"][18, 0, 12] == 1
+
+
+def test_gslib_truth_finds_its_own_counts(process, shared):
+    source = shared / "data" / "gslib" / "true.dat"
+    primary = next(iter(read_model(process("importblockmodel", INPUT=source)["OUTPUT"]).values()))
+    assert primary.shape == (1, 50, 50)
+    assert primary.mean() == pytest.approx(2.58, abs=0.005)
+    assert "no block size" in process.log
+    assert "2,500 records" in process.refused("importblockmodel", INPUT=source, COUNTS="49,50")
+
+
+@pytest.mark.parametrize("azimuth", [0, 32.5])
+@pytest.mark.parametrize("suffix", [".csv", ".dat"])
+def test_a_ragged_coded_model_comes_back(process, azimuth, suffix):
+    random = np.random.default_rng(1)
+    grid = Grid(GRID.origin, GRID.size, GRID.counts, azimuth)
+    outside = np.where(random.random(grid.shape) < 0.2, np.nan, 0)
+    codes = {"rock": {1: "=1+A1", 2: "Óxido, alto", 3: "ñ"}} if suffix == ".csv" else {}
+    values = {"Cu %": random.random(grid.shape), "rock": random.integers(1, 4, grid.shape)}
+    values = {name: cube + outside for name, cube in values.items()}
+    source = write_model(process.folder / "m.tif", grid, codes=codes, **values)
+    table = process("exportblocks", INPUT=source, OUTPUT=process.folder / f"b{suffix}")["OUTPUT"]
+    back = process("importblockmodel", INPUT=table)["OUTPUT"]
+    assert described(back)[0].matches(grid)
+    assert described(back)[1:] == described(source)[1:]
+    np.testing.assert_equal(read_model(back), read_model(source))
+    assert ",=1" not in (process.folder / f"b{suffix}").read_text()
+
+
+def test_polygons_carry_their_bench_and_keep_numbered_classes(process):
+    cu = np.arange(72.0).reshape(GRID.shape)
+    codes = {"class": {1: "ore", 2: "waste", 3: "dilution"}}
+    source = write_model(
+        process.folder / "m.tif", GRID, codes=codes, cu=cu, bench=7, **{"class": 3}
+    )
+    layer = process.loaded("exportblocks", INPUT=source, BENCH=-108, FILTER="cu < 30")["OUTPUT"]
+    blocks = read_features(layer)
+    assert layer.fields().field("bench").typeName() == "double"
+    assert blocks["cu"].tolist() == [24, 25, 26, 27, 28, 29]
+    for name, value in {"bench": -108, "bench_2": 7, "class": 3, "class_text": "dilution"}.items():
+        assert set(blocks[name]) == {value}
+    assert blocks["geometry"][1].equals(shapely.box(590010, 9725000, 590020, 9725005))
+    points = read_features(process("exportblocks", INPUT=source, GEOMETRY=1)["OUTPUT"])["geometry"]
+    np.testing.assert_allclose(shapely.get_coordinates(points, include_z=True), GRID.centres())
+    assert "No block" in process.refused("exportblocks", INPUT=source, FILTER="cu > 99")
+    assert "BENCH" in process.refused("exportblocks", INPUT=source, BENCH=0)
+
+
+def test_sub_blocks_merge_by_tonnes(process):
+    table = write_csv(
+        process.folder / "sub.csv",
+        XC=[5, 12.5, 17.5, 22.5],
+        YC=[5] * 4,
+        ZC=[2.5] * 4,
+        XINC=[10, 5, 5, 5],
+        YINC=[10] * 4,
+        ZINC=[5] * 4,
+        AU=[1, 1, 4, 2],
+        DENSITY=[2, 2, 4, 3],
+        ROCK=["ox", "fr", "fr", "ox"],
+    )
+    result = process("importblockmodel", INPUT=table)["OUTPUT"]
+    model = {name: cube.ravel().tolist() for name, cube in read_model(result).items()}
+    assert model == {
+        "AU": [1, 3, 2],
+        "DENSITY": [2, 3, 3],
+        "ROCK": [2, 1, 2],
+        "block_fill": [1, 1, 0.5],
+    }
+    assert described(result)[0] == Grid((0, 0, 0), (10, 10, 5), (3, 1, 1))
+
+
+@pytest.mark.parametrize(
+    ("column", "cell", "cause"),
+    [
+        ("x", "590018.7", "row 9"),
+        ("x", "590005", "same block"),
+        ("x", "5900150000005", "stray coordinate"),
+        ("cu", "lost", "column 'cu', row 9"),
+    ],
+)
+def test_a_faulty_row_is_named(process, column, cell, cause):
+    columns = dict(zip("xyz", GRID.centres().T.astype(str), strict=True))
+    columns["cu"] = np.linspace(0.1, 2, 72).astype(str)
+    columns[column][7] = cell
+    table = write_csv(process.folder / "blocks.csv", **columns)
+    assert cause in process.refused("importblockmodel", INPUT=table)
