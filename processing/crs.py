@@ -21,7 +21,13 @@ def label(wkt: str) -> str:
 
 def differ(first: str, second: str) -> bool:
     """Whether both are known and not the same. A local grid is taken to match anything."""
-    return bool(first and second) and first != second and from_wkt(first) != from_wkt(second)
+    if not first or not second or first == second:
+        return False
+    one, other = from_wkt(first), from_wkt(second)
+    if all(crs.authid().startswith("EPSG:") for crs in (one, other)):
+        return one.authid() != other.authid()
+    # A GeoTIFF rewords a custom CRS without changing it.
+    return one != other and not (one.toProj() and one.toProj() == other.toProj())
 
 
 def refuse_degrees(wkt: str, subject: str) -> None:

@@ -12,6 +12,11 @@ class Requirement:
     purpose: str
     is_optional: bool = False
 
+    @property
+    def specifier(self) -> str:
+        """What to ask pip for."""
+        return f"{self.module}>={self.least[0]}.{self.least[1]}"
+
     def installed_version(self) -> str | None:
         """None if absent, and empty if it does not say. Imports nothing."""
         if importlib.util.find_spec(self.module) is None:
