@@ -2,6 +2,7 @@
 
 import html
 import importlib
+import os
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,8 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingOutputNumber,
+    QgsProcessingParameterFeatureSource,
+    QgsVectorLayer,
 )
 from qgis.PyQt.QtGui import QIcon
 
@@ -70,6 +73,20 @@ class DeclaredAlgorithm(QgsProcessingAlgorithm):
             self.addParameter(parameter)
         for name, label in self.declaration.numbers.items():
             self.addOutput(QgsProcessingOutputNumber(name, label))
+
+    def checkParameterValues(
+        self, parameters: dict[str, Any], context: QgsProcessingContext
+    ) -> tuple[bool, str]:
+        """QGIS refuses tables that it cannot open and we can, such as GSLIB or UTF-16 files."""
+        stand_in = QgsVectorLayer("Point", "file", "memory")
+        files = {
+            name: stand_in
+            for name, value in parameters.items()
+            if isinstance(self.parameterDefinition(name), QgsProcessingParameterFeatureSource)
+            and isinstance(value, str)
+            and os.path.isfile(value)  # noqa: PTH113  Path.is_file raises on a long layer URI.
+        }
+        return super().checkParameterValues({**parameters, **files}, context)
 
     def processAlgorithm(
         self,

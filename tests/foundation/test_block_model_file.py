@@ -38,7 +38,7 @@ def test_gdal_sees_the_documented_layout(tmp_path):
 def test_any_grid_comes_back_whole(tmp_path, seed):
     generator = np.random.default_rng(seed)
     grid = Grid(
-        tuple(generator.uniform(-9e6, 9e6, 2).round(3)) + (round(generator.uniform(-99, 99), 1),),
+        (*generator.uniform(-9e6, 9e6, 2).round(3), round(generator.uniform(-99, 99), 1)),
         tuple(generator.choice([0.1, 2.5, 12.5, 30], 3)),
         tuple(generator.integers(1, 40, 3)),
         float(generator.choice([0, 33.5, 90, 180, 271])),
@@ -61,11 +61,12 @@ def test_any_grid_comes_back_whole(tmp_path, seed):
     ["EPSG:28351", "EPSG:2223", "PROJ:+proj=tmerc +lon_0=117.3 +x_0=5e4 +ellps=GRS80 +units=m"],
 )
 def test_the_crs_survives_two_copies_of_gdal(qgis_app, tmp_path, definition):
-    given = QgsCoordinateReferenceSystem(definition)
-    path = write_model(tmp_path / "m.tif", GRID, crs.to_wkt(given), Fe=VALUES)
+    given = crs.to_wkt(QgsCoordinateReferenceSystem(definition))
+    path = write_model(tmp_path / "m.tif", GRID, given, Fe=VALUES)
     with BlockModel(path) as model:
-        assert not crs.differ(model.crs, crs.to_wkt(given)) and model.crs
-    assert QgsRasterLayer(str(path)).crs().toProj() == given.toProj()
+        assert not crs.differ(model.crs, given)
+        assert crs.differ(model.crs, crs.to_wkt(QgsCoordinateReferenceSystem("EPSG:7851")))
+    assert QgsRasterLayer(str(path)).crs().toProj() == crs.from_wkt(given).toProj()
 
 
 def test_qgis_opens_one_band_in_colour(qgis_app, tmp_path):

@@ -6,7 +6,12 @@ import types
 import numpy as np
 import pytest
 import shapely
-from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsProcessingException
+from qgis.core import (
+    QgsApplication,
+    QgsCoordinateReferenceSystem,
+    QgsProcessingContext,
+    QgsProcessingException,
+)
 
 from orebody.algorithms.errors import InputError
 from orebody.algorithms.grid import Grid
@@ -138,3 +143,17 @@ def test_bad_triples_name_the_parameter(process, given):
 
 def test_degrees_are_refused(process):
     assert "degrees" in process.refused("test:probe", CRS="EPSG:4326")
+
+
+def test_a_table_that_qgis_cannot_open_reaches_our_reader(tmp_path):
+    table = tmp_path / "samples.dat"
+    table.write_text("title\n3\nx\ny\nFe\n1 2 3\n4 5 6\n")
+    algorithm = DeclaredAlgorithm(declare("reader", "", Topic.BLOCKS)(sample_parameters))
+    algorithm.initAlgorithm()
+    for path, is_accepted in ((table, True), (tmp_path / "absent.dat", False)):
+        given = {"INPUT": str(path), "FIELDS": ["Fe"]}
+        assert algorithm.checkParameterValues(given, QgsProcessingContext())[0] == is_accepted
+
+
+def sample_parameters():
+    return [p.source("INPUT", "Samples", "A table."), p.fields("FIELDS", "Grades", "Columns.")]

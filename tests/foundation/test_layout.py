@@ -72,10 +72,11 @@ import sys, orebody
 from qgis.core import QgsApplication
 application = QgsApplication([], False)
 application.initQgis()
+heavy = {"numba", "rasterio", "shapely", "scipy", "matplotlib"} - set(sys.modules)
 plugin = orebody.classFactory(None)
 plugin.initProcessing()
 print(len(plugin.provider.algorithms()) > 0)
-print(sorted({"numba", "rasterio", "shapely", "scipy", "matplotlib"} & set(sys.modules)), flush=True)
+print(sorted(heavy & set(sys.modules)), flush=True)
 import os; os._exit(0)
 """
     done = subprocess.run([sys.executable, "-P", "-c", program], capture_output=True, text=True)
