@@ -1,0 +1,211 @@
+"""The kriging system: weights and error covariances from the places of samples alone.
+
+Simple kriging solves C·w = c by Cholesky's method. Ordinary kriging is the same solve on each
+variable's differences from its first sample: they filter out the unknown means, need no Lagrange
+multipliers, and have a positive definite covariance even if the variogram has no sill.
+"""
+
+import math
+
+import numpy as np
+
+from ..arrays import Floats, Integers
+from ..kernel import REORDER, kernel
+from .covariance import PackedModel, correlate
+
+# An equation that the earlier ones explain to this share of its variance gets no weight.
+_REDUNDANT = 1e-10
+SAME_PLACE = 1e-6
+
+
+@kernel(fastmath=REORDER)
+def _fill_matrix(
+    model: PackedModel, places: Floats, labels: Integers, size: int, work: Floats, matrix: Floats
+) -> None:
+    """The lower triangle. `labels` holds each equation's sample and variable."""
+    shapes, sills, nugget = model
+    offsets, shape = work[:3], work[3]
+    for i in range(size):
+        for axis in range(3):
+            here = places[axis, i]
+            for j in range(i + 1):
+                offsets[axis, j] = places[axis, j] - here
+        sample, a = labels[0, i], labels[1, i]
+        for j in range(i + 1):
+            matrix[i, j] = nugget[a, labels[1, j]] if labels[0, j] == sample else 0.0
+        for s in range(len(shapes)):
+            correlate(shapes, s, offsets, i + 1, shape)
+            for j in range(i + 1):
+                matrix[i, j] += sills[a, np.uint64(labels[1, j]), s] * shape[j]
+
+
+@kernel(fastmath=REORDER)
+def _fill_sides(
+    model: PackedModel,
+    places: Floats,
+    labels: Integers,
+    size: int,
+    points: Floats,
+    work: Floats,
+    sides: Floats,
+) -> None:
+    """The mean covariance of each variable over `points` with each equation."""
+    shapes, sills, nugget = model
+    offsets, shape, total = work[:3], work[3], work[4]
+    sides[:, :size] = 0.0
+    for s in range(len(shapes)):
+        total[:size] = 0.0
+        for point in range(len(points)):
+            for axis in range(3):
+                here = points[point, axis]
+                for j in range(size):
+                    offsets[axis, j] = places[axis, j] - here
+            correlate(shapes, s, offsets, size, shape)
+            for j in range(size):
+                total[j] += shape[j]
+        for a in range(len(sides)):
+            for j in range(size):
+                sides[a, j] += sills[a, labels[1, j], s] * total[j] / len(points)
+    for j in range(size if len(points) == 1 else 0):
+        gap = 0.0
+        for axis in range(3):
+            gap += abs(places[axis, j] - points[0, axis])
+        for a in range(len(sides) if gap < SAME_PLACE else 0):
+            sides[a, j] += nugget[a, labels[1, j]]
+
+
+@kernel(fastmath=REORDER)
+def _take_differences(
+    matrix: Floats, labels: Integers, size: int, firsts: Integers, columns: Floats
+) -> None:
+    """`columns` keeps each variable's first sample's covariances with every equation."""
+    for a in range(len(firsts)):
+        for j in range(size if firsts[a] >= 0 else 0):
+            columns[a, j] = matrix[max(j, firsts[a]), min(j, firsts[a])]
+    for i in range(size):
+        a = labels[1, i]
+        for j in range(i + 1):
+            b = np.uint64(labels[1, j])
+            matrix[i, j] -= columns[a, j] + columns[b, i] - columns[b, firsts[a]]
+        if i == firsts[a]:
+            matrix[i, i] = 0.0
+
+
+@kernel(fastmath=REORDER)
+def _factor(matrix: Floats, size: int) -> None:
+    """Cholesky's factor in place, with the reciprocals of its diagonal; zero where redundant."""
+    last = size - 1
+    for j in range(size):
+        pivot = matrix[j, j]
+        for k in range(j):
+            pivot -= matrix[j, k] * matrix[j, k]
+        scale = 1 / math.sqrt(pivot) if pivot > _REDUNDANT * abs(matrix[j, j]) else 0.0
+        matrix[j, j] = scale
+        # Four rows at a time share their loads; past the end, the last row is done again.
+        for i in range(j + 1, size, 4):
+            a, b = np.uint64(i), np.uint64(min(i + 1, last))
+            c, d = np.uint64(min(i + 2, last)), np.uint64(min(i + 3, last))
+            p, q, r, s = matrix[a, j], matrix[b, j], matrix[c, j], matrix[d, j]
+            for k in range(j):
+                shared = matrix[j, k]
+                p -= matrix[a, k] * shared
+                q -= matrix[b, k] * shared
+                r -= matrix[c, k] * shared
+                s -= matrix[d, k] * shared
+            matrix[a, j], matrix[b, j] = p * scale, q * scale
+            matrix[c, j], matrix[d, j] = r * scale, s * scale
+
+
+@kernel(fastmath=REORDER)
+def _substitute(factor: Floats, size: int, halfway: Floats, solution: Floats) -> None:
+    """`halfway` comes with the right-hand side and leaves with L⁻¹ times it."""
+    for i in range(size):
+        rest = halfway[i]
+        for k in range(i):
+            rest -= factor[i, k] * halfway[k]
+        halfway[i] = solution[i] = rest * factor[i, i]
+    for i in range(size - 1, -1, -1):
+        solution[i] = value = solution[i] * factor[i, i]
+        for k in range(i):
+            solution[k] -= factor[i, k] * value
+
+
+@kernel
+def _list_equations(
+    found: Integers, coordinates: Floats, labels: Integers, places: Floats, firsts: Integers
+) -> tuple[int, bool]:
+    """Their number, and whether any differs from the one that stood in its place."""
+    size, changed = 0, False
+    for a in range(len(found)):
+        firsts[a] = -1
+        for slot in range(found.shape[1]):
+            sample = found[a, slot]
+            if sample >= 0:
+                firsts[a] = size if firsts[a] < 0 else firsts[a]
+                changed |= labels[0, size] != sample or labels[1, size] != a
+                labels[0, size], labels[1, size], labels[2, size] = sample, a, slot
+                for axis in range(3):
+                    places[axis, size] = coordinates[sample, axis]
+                size += 1
+    return size, changed
+
+
+@kernel(fastmath=REORDER)
+def solve_systems(
+    model: PackedModel,
+    coordinates: Floats,
+    found: Integers,
+    targets: Floats,
+    offsets: Floats,
+    ordinary: bool,
+    weights: Floats,
+    errors: Floats,
+    shared: Floats,
+) -> None:
+    """Fill `weights` (targets, variables, *found.shape[1:]) and `shared`, Cov(Z*a, Zb).
+
+    Both start at zero. `errors` starts as the target's own covariance and ends as the errors'.
+    A factor is kept while `found`, which must be sorted, stays the same.
+    """
+    count, most = found.shape[1], found.shape[1] * found.shape[2]
+    matrix, places, work = np.empty((most, most)), np.empty((3, most)), np.empty((5, most))
+    sides, halfway = np.empty((count, most)), np.empty((count, most))
+    columns, solution, points = np.empty((count, most)), np.empty(most), np.empty(offsets.shape)
+    labels, firsts, factored = np.empty((3, most), np.int64), np.empty(count, np.int64), -1
+    for t in range(len(targets)):
+        size, changed = _list_equations(found[t], coordinates, labels, places, firsts)
+        if changed or size != factored:
+            _fill_matrix(model, places, labels, size, work, matrix)
+            if ordinary:
+                _take_differences(matrix, labels, size, firsts, columns)
+            _factor(matrix, size)
+            factored = size
+        for point in range(len(offsets)):
+            for axis in range(3):
+                points[point, axis] = targets[t, axis] + offsets[point, axis]
+        _fill_sides(model, places, labels, size, points, work, sides)
+        for a in range(count):
+            anchored = ordinary and firsts[a] >= 0
+            for j in range(size):
+                halfway[a, j] = sides[a, j]
+                if anchored:
+                    first = firsts[labels[1, j]]
+                    halfway[a, j] -= sides[a, first] + columns[a, j] - columns[a, first]
+            _substitute(matrix, size, halfway[a], solution)
+            if anchored:
+                solution[firsts[a]] = 1.0
+                for j in range(size):
+                    if j != firsts[labels[1, j]]:
+                        solution[firsts[labels[1, j]]] -= solution[j]
+            for j in range(size):
+                weights[t, a, labels[1, j], labels[2, j]] = solution[j]
+        for a in range(count):
+            for b in range(count):
+                explained = covered = 0.0
+                for j in range(size):
+                    explained += halfway[a, j] * halfway[b, j]
+                    covered += weights[t, a, labels[1, j], labels[2, j]] * sides[b, j]
+                if ordinary and firsts[a] >= 0 and firsts[b] >= 0:
+                    explained += sides[a, firsts[b]] + sides[b, firsts[a]] - columns[a, firsts[b]]
+                errors[t, a, b] -= explained
+                shared[t, a, b] = covered

@@ -1,0 +1,149 @@
+"""A k-d tree that hands out samples nearest first, so that quotas can be applied on the way.
+
+scipy's tree returns the k nearest, and no k is sure to fill every sector or to get past one long
+hole. Nodes are numbered as in a heap: the root is 1, and the children of n are 2n and 2n + 1.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Integers
+from ..kernel import kernel
+
+_LEAF_SIZE = 12
+
+
+class Tree(NamedTuple):
+    points: Floats  # (slots, 3) leaf by leaf; NaN in the spare slots
+    rows: Integers  # the sample in each slot
+    holes: Integers  # its hole
+    boxes: Floats  # (nodes, 6): the lowest corner, then the highest
+
+
+class Rules(NamedTuple):
+    """A sample at offset d counts if |limit @ d| ≤ 1. `bound` is the longest such d, squared."""
+
+    limit: Floats
+    bound: float
+    reach: float  # squared; a target whose nearest sample is further gets none
+    sectors: int
+    per_sector: int
+    per_hole: int
+    without_hole: bool  # whether `left_out` names holes, not samples
+
+
+def build_tree(points: Floats, rows: Integers, holes: Integers) -> Tree:
+    depth = max(math.ceil(math.log2(max(len(points), 1) / _LEAF_SIZE)), 0)
+    slots = max(-(-len(points) // 2**depth), 1) * 2**depth
+    padded = np.full((3, slots), np.nan)
+    padded[:, : len(points)] = points.T
+    order, boxes = np.arange(slots), [np.zeros((1, 6))]
+    for level in range(depth + 1):
+        nodes = padded.take(order, axis=1).reshape(3, 2**level, -1)
+        low = np.fmin.reduce(nodes, axis=2, initial=np.inf)
+        high = np.fmax.reduce(nodes, axis=2, initial=-np.inf)
+        boxes.append(np.vstack([low, high]).T)
+        if level < depth:
+            widest = nodes[(high - low).argmax(axis=0), np.arange(2**level)]
+            halves = np.argpartition(widest, widest.shape[1] // 2, axis=1)
+            order = np.take_along_axis(order.reshape(2**level, -1), halves, axis=1).ravel()
+    rows, holes = (np.append(a, 0).take(order, mode="clip").astype(np.int64) for a in (rows, holes))
+    return Tree(padded.T[order].copy(), rows, holes, np.ascontiguousarray(np.vstack(boxes)))
+
+
+@kernel(inline="always")
+def _push(keys: Floats, items: Integers, size: int, key: float, item: int) -> None:
+    place = np.uint64(size + 1)
+    while place > 1 and keys[place >> np.uint64(1)] > key:
+        parent = place >> np.uint64(1)
+        keys[place], items[place] = keys[parent], items[parent]
+        place = parent
+    keys[place], items[place] = key, item
+
+
+@kernel(inline="always")
+def _drop_first(keys: Floats, items: Integers, size: int) -> None:
+    key, item = keys[size], items[size]
+    place, child = np.uint64(1), np.uint64(2)
+    while child < np.uint64(size):
+        child += np.uint64(keys[child + np.uint64(1)] < keys[child])
+        if keys[child] >= key:
+            break
+        keys[place], items[place] = keys[child], items[child]
+        place, child = child, child + child
+    keys[place], items[place] = key, item
+
+
+@kernel
+def _has_room(
+    boxes: Floats, node: int, x: float, y: float, z: float, filled: Integers, most: int
+) -> bool:
+    """Whether a node reaches into a sector that is not yet full."""
+    for sector in range(len(filled)):
+        across = boxes[node, 0] < x if sector & 1 else boxes[node, 3] >= x
+        along = boxes[node, 1] < y if sector & 2 else boxes[node, 4] >= y
+        upright = boxes[node, 2] < z if sector & 4 else boxes[node, 5] >= z
+        if filled[sector] < most and across and along and (upright or len(filled) < 8):
+            return True
+    return False
+
+
+@kernel
+def find_nearest(
+    tree: Tree, rules: Rules, targets: Floats, left_out: Integers, found: Integers
+) -> None:
+    """Fill each row of `found` with samples, nearest first; the rest of the row is untouched."""
+    points, rows, holes, boxes = tree
+    leaves, limit = len(boxes) // 2, rules.limit
+    leaf_size = len(points) // leaves
+    # One queue holds nodes (negative) and slots, by their least squared distance.
+    keys = np.empty(len(points) + len(boxes) + 1)
+    items = np.empty(len(keys), np.int64)
+    filled, taken_holes = np.empty(rules.sectors, np.int64), np.empty(found.shape[1], np.int64)
+    for target in range(len(targets)):
+        x, y, z = targets[target, 0], targets[target, 1], targets[target, 2]
+        filled[:] = 0
+        keys[1], items[1], size, count = 0.0, -1, 1, 0
+        while size and count < found.shape[1] and (count or keys[1] <= rules.reach):
+            item = items[1]
+            _drop_first(keys, items, size)
+            size -= 1
+            if item >= 0:
+                dx, dy, dz = points[item, 0] - x, points[item, 1] - y, points[item, 2] - z
+                sector = ((dx < 0) + 2 * (dy < 0) + 4 * (dz < 0)) & (rules.sectors - 1)
+                length, from_hole = 0.0, 0
+                for axis in range(3):
+                    length += (limit[axis, 0] * dx + limit[axis, 1] * dy + limit[axis, 2] * dz) ** 2
+                for earlier in range(count if rules.per_hole <= count else 0):
+                    from_hole += taken_holes[earlier] == holes[item]
+                if (
+                    length <= 1 + 1e-9
+                    and filled[sector] < rules.per_sector
+                    and from_hole < rules.per_hole
+                    and (holes[item] if rules.without_hole else rows[item]) != left_out[target]
+                ):
+                    found[target, count], taken_holes[count] = rows[item], holes[item]
+                    filled[sector] += 1
+                    count += 1
+            elif rules.sectors > 1 and not _has_room(
+                boxes, -item, x, y, z, filled, rules.per_sector
+            ):
+                continue
+            elif -item >= leaves:
+                for slot in range((-item - leaves) * leaf_size, (1 - item - leaves) * leaf_size):
+                    dx, dy, dz = points[slot, 0] - x, points[slot, 1] - y, points[slot, 2] - z
+                    key = dx * dx + dy * dy + dz * dz
+                    if key < rules.bound:
+                        _push(keys, items, size, key, slot)
+                        size += 1
+            else:
+                for node in range(-2 * item, 2 - 2 * item):
+                    dx = max(boxes[node, 0] - x, x - boxes[node, 3], 0.0)
+                    dy = max(boxes[node, 1] - y, y - boxes[node, 4], 0.0)
+                    dz = max(boxes[node, 2] - z, z - boxes[node, 5], 0.0)
+                    key = dx * dx + dy * dy + dz * dz
+                    if key < rules.bound:
+                        _push(keys, items, size, key, -node)
+                        size += 1

@@ -1,0 +1,118 @@
+"""The variogram and search parameters, which `estimation/settings.py` reads."""
+
+from .. import parameters as p
+
+_EXTRA = {"optional": True, "advanced": True}
+
+
+def variogram_parameters(of: str = "the grades") -> list[p.Parameter]:
+    """`of` says what the model describes."""
+    return [
+        p.file(
+            "VARIOGRAM",
+            "Variogram model",
+            f"A model of {of}, from 'Variogram'. Empty fits one to the samples.",
+            "Variogram models (*.json)",
+            optional=True,
+        ),
+        typed_model(),
+    ]
+
+
+def typed_model() -> p.Parameter:
+    return p.text(
+        "VARIOGRAM_TEXT",
+        "Typed variogram model",
+        "Such as: nugget 0.2; spherical 0.8 ranges 120 60 15 angles 30 0 0. Logs and reports "
+        "print a fitted model in this form, to be copied here and corrected. Ranges are along the "
+        "major, semi-major and minor axes; angles are azimuth, dip (negative down) and rake. With "
+        "two fields A and B, give three sills: A, A×B, B.",
+        multiline=True,
+        **_EXTRA,
+    )
+
+
+def method_parameters() -> list[p.Parameter]:
+    return [
+        p.choice(
+            "METHOD",
+            "Method",
+            "Ordinary kriging takes the mean from each neighbourhood. Simple kriging draws sparse "
+            "ground to one mean, and with local means to a moving average.",
+            ["Ordinary", "Simple", "Simple with local means"],
+        ),
+        p.flag(
+            "COKRIGE",
+            "Cokrige the fields",
+            "Several fields inform each other. Off estimates each alone, which is faster.",
+            True,
+            advanced=True,
+        ),
+        p.text(
+            "MEANS",
+            "Means for simple kriging",
+            "One for each field. Empty uses the declustered means.",
+            **_EXTRA,
+        ),
+        p.number(
+            "MEAN_RADIUS",
+            "Radius of local means",
+            "Along the variogram's major axis. Empty uses the range, or three sample spacings.",
+            **_EXTRA,
+        ),
+    ]
+
+
+def search_parameters(max_samples: int = 32) -> list[p.Parameter]:
+    return [
+        p.integer(
+            "MAX_SAMPLES",
+            "Most samples",
+            "For each field. The nearest are taken, by the variogram's anisotropy.",
+            max_samples,
+            minimum=1,
+            advanced=True,
+        ),
+        p.integer(
+            "MIN_SAMPLES", "Fewest samples", "With fewer there is no estimate.", 1, 1, advanced=True
+        ),
+        p.number(
+            "RADIUS",
+            "Search radius",
+            "Of a sphere, or of an ellipsoid's major axis if its other radii are given. Empty sets "
+            "no limit, but leaves ground more than two ranges from every sample unestimated.",
+            **_EXTRA,
+        ),
+        p.number("RADIUS_SEMI", "Semi-major search radius", "Empty uses the major.", **_EXTRA),
+        p.number("RADIUS_MINOR", "Minor search radius", "Empty uses the semi-major.", **_EXTRA),
+        p.text(
+            "SEARCH_ANGLES",
+            "Search angles",
+            "The ellipsoid's azimuth, dip (negative down) and rake. Empty uses the variogram's.",
+            **_EXTRA,
+        ),
+        p.choice(
+            "SECTORS",
+            "Search sectors",
+            "Sectors keep a cluster on one side from supplying all the samples.",
+            ["None", "Quadrants", "Octants"],
+            advanced=True,
+        ),
+        p.integer(
+            "PER_SECTOR",
+            "Most samples in a sector",
+            "Empty shares the most samples equally between the sectors.",
+            minimum=1,
+            **_EXTRA,
+        ),
+        p.integer(
+            "PER_HOLE", "Most samples from a hole", "Empty sets no limit.", minimum=1, **_EXTRA
+        ),
+        p.text(
+            "PASSES",
+            "Search passes",
+            "Multiples of the radius, such as 1,2,4. Each block takes the first pass that finds "
+            "the fewest samples.",
+            **_EXTRA,
+        ),
+    ]
