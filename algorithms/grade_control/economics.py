@@ -13,6 +13,7 @@ from ..errors import InputError
 GRADE_UNITS = {"%": 1e-2, "g/t": 1e-6, "ppm": 1e-6, "ppb": 1e-9, "fraction": 1.0}
 # Tonnes in the unit that a price is quoted for. The ounce is the troy ounce.
 PRICE_UNITS = {"t": 1.0, "kg": 1e-3, "g": 1e-6, "lb": 0.45359237e-3, "oz": 31.1034768e-6}
+_HIGHEST_GRADE = {"%": 100.0, "fraction": 1.0}
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,15 @@ class Product:
         """Revenue per tonne of ore for each unit of grade."""
         recovered = GRADE_UNITS[self.grade_unit] * self.recovery
         return recovered * self.price / PRICE_UNITS[self.price_unit]
+
+    def check_grades(self, grades: Floats) -> None:
+        """Refuse grades that the unit cannot hold, since revenue would be out by a hundredfold."""
+        impossible = grades[grades > 1.05 * _HIGHEST_GRADE.get(self.grade_unit, np.inf)]
+        if impossible.size:
+            raise InputError(
+                f"'{self.variable}' reaches {impossible.max():g}, which is impossible in the unit "
+                f"'{self.grade_unit}'. Correct its grade unit."
+            )
 
 
 @dataclass(frozen=True)
@@ -111,6 +121,19 @@ class Economics:
         """The grade at which this variable alone pays the cost."""
         return self.cost / self.values[variable]
 
+    def describe(self) -> list[str]:
+        revenue = " + ".join(
+            name if value == 1 else f"{value:.6g} × {name}" for name, value in self.values.items()
+        )
+        charges = "".join(
+            f" − {one.rate:g} × ({one.variable} above {one.limit:g})" for one in self.deductions
+        )
+        cutoffs = ", or ".join(f"{name} {self.break_even(name):.4g}" for name in self.values)
+        return [
+            f"Profit per tonne = {revenue} − {self.cost:g}{charges}.",
+            f"The break-even grade is {cutoffs}{', before deductions' if charges else ''}.",
+        ]
+
     def per_tonne(self, grades: Mapping[str, Floats]) -> Floats:
         """NaN where a grade that it needs is NaN."""
         revenue = sum(value * grades[name].astype(float) for name, value in self.values.items())
@@ -129,12 +152,20 @@ class Blocks(NamedTuple):
     grades: Mapping[str, Floats]
 
 
-def sum_realizations(realizations: list[Blocks], economics: Economics) -> Floats:
-    """Sums of profit, of whether it is above zero, of tonnes, and of each grade."""
-    sums = np.zeros((3 + len(realizations[0].grades), *realizations[0].tonnes.shape))
-    for tonnes, grades in realizations:
-        profit = tonnes * economics.per_tonne(grades)
-        for total, values in zip(sums, (profit, profit > 0, tonnes, *grades.values()), strict=True):
-            total += values
-    sums[:, np.isnan(sums[0])] = np.nan
-    return sums
+def profit_terms(blocks: Blocks, economics: Economics) -> Floats:
+    """What one realization adds to the sums: profit, whether it pays, tonnes, and each metal.
+
+    All are NaN for a block without a profit.
+    """
+    tonnes = blocks.tonnes.astype(float)
+    profit = tonnes * economics.per_tonne(blocks.grades)
+    metals = (tonnes * grade for grade in blocks.grades.values())
+    terms = np.stack([profit, profit > 0, tonnes, *metals])
+    terms[:, ~np.isfinite(profit)] = np.nan
+    return terms
+
+
+def average_terms(sums: Floats, count: int) -> Floats:
+    """Expected profit, probability of ore, mean tonnes, and grades weighted by tonnes."""
+    with np.errstate(invalid="ignore"):
+        return np.concatenate([sums[:3] / count, sums[3:] / sums[2]])

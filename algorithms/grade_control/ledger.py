@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Floats, Integers
 from .classes import classify
-from .smu import equivalent_side, select_by_smu
+from .smu import SMU_SIDES, equivalent_side, select_by_smu
 from .totals import Totals, total_by_group
 
 # Stands for the stage of blocks that have none, and sorts last.
@@ -56,9 +56,12 @@ class Comparison:
 
 @dataclass(eq=False)
 class Ledger:
-    """Filled bench by bench. `entries` is keyed by bench and stage."""
+    """Filled bench by bench. `entries` is keyed by bench and stage.
 
-    sides: tuple[int, ...]
+    `yardstick` is the side of the SMU that is most like the selection's own smallest piece.
+    """
+
+    yardstick: int
     entries: dict[tuple[int, float], Comparison] = field(default_factory=dict)
 
     def record(self, number: int, bench: Bench, classes: Floats) -> None:
@@ -67,7 +70,7 @@ class Ledger:
             side: bench.totals(
                 classify(bench.profit, select_by_smu(bench.profit, side, zones)), zones
             )
-            for side in self.sides
+            for side in sorted({*SMU_SIDES, self.yardstick})
         }
         for zone, totals in enumerate(bench.totals(classes, zones)):
             by_side = {side: by_zone[zone] for side, by_zone in smus.items()}

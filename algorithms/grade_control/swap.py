@@ -11,10 +11,10 @@ def swap_pass(
     patch: Patch, table: ShapeTable, members: Integers, values: Floats, seeds: tuple[int, ...]
 ) -> None:
     """Visit every block once on a random path, and try one of its eight neighbours."""
-    random = np.random.default_rng(seeds)
-    path = random.permutation(np.flatnonzero(patch.units >= 0))
+    generator = np.random.default_rng(seeds)
+    path = generator.permutation(np.flatnonzero(patch.units >= 0))
     steps = [up * patch.width + right for up in (-1, 0, 1) for right in (-1, 0, 1) if up or right]
-    _swap(patch, table, members, values, path, path + random.choice(steps, len(path)))
+    _swap(patch, table, members, values, path, path + generator.choice(steps, len(path)))
 
 
 @kernel

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..arrays import Booleans, Floats, Integers
 from ..runner import Runner
-from .effort import Effort
+from .effort import Effort, add_histories
 from .layout import edge_blocks, lay_out_units
 from .patch import (
     MARGIN,
@@ -89,6 +89,24 @@ class MiningUnits:
     objectives: Floats
     profits: Floats
     short_units: int
+
+
+class UnitHistory:
+    """Counts of units, and the objective and profit after each pass, summed over benches."""
+
+    def __init__(self) -> None:
+        self.objectives, self.profits = np.zeros(1), np.zeros(1)
+        self.units = self.short_units = 0
+
+    def add(self, bench: MiningUnits) -> None:
+        self.objectives = add_histories(self.objectives, bench.objectives)
+        self.profits = add_histories(self.profits, bench.profits)
+        self.units += int(bench.units.max()) + 1
+        self.short_units += bench.short_units
+
+    def describe(self, size: int) -> str:
+        short = f", of which {self.short_units:,} at edges have fewer than {size} blocks"
+        return f"{self.units:,} units{short if self.short_units else ''}"
 
 
 class _Tile(NamedTuple):

@@ -9,7 +9,8 @@ from orebody.algorithms.grade_control.economics import (
     Deduction,
     Economics,
     Product,
-    sum_realizations,
+    average_terms,
+    profit_terms,
 )
 from orebody.algorithms.grade_control.smu import (
     equivalent_side,
@@ -93,7 +94,7 @@ def test_deductions_apply_before_averaging():
         Blocks(np.full(2, 10.0), {"Fe": np.array([60, iron]), "P": np.full(2, phosphorus)})
         for iron, phosphorus in ((60, 0.0), (np.nan, 0.2))
     ]
-    means = sum_realizations(realizations, economics) / 2
+    means = average_terms(sum(profit_terms(one, economics) for one in realizations), 2)
     assert means[:, 0] == pytest.approx([(40 - 60) / 2, 0.5, 10, 60, 0.1])
     assert np.isnan(means[:, 1]).all()
 

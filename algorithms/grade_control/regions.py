@@ -1,0 +1,77 @@
+"""Polygons of a classified bench, with what each holds."""
+
+import numpy as np
+
+from ..arrays import Floats, Integers, Objects
+from ..blocks.variables import unused_name
+from ..grid import Grid
+from .classes import CLASS_NAMES, BlockClass, goes_to_plant
+from .ledger import Bench
+from .tracing import connected_regions, trace_labels
+
+Table = dict[str, np.ndarray]
+
+_MATERIALS = np.array(["", *CLASS_NAMES.values()], dtype=object)
+
+
+def class_polygons(bench: Bench, classes: Floats, grid: Grid) -> tuple[Table, Objects]:
+    """A polygon for each connected patch of one class and stage."""
+    regions = connected_regions(classes, bench.stages)
+    return describe_regions(regions, bench, classes, classes), trace_labels(regions, grid)[1]
+
+
+def dig_regions(bench: Bench, classes: Floats) -> Integers:
+    """Number from 0 the connected patches of one destination and stage."""
+    return connected_regions(_by_destination(classes), bench.stages)
+
+
+def unit_polygons(
+    bench: Bench, classes: Floats, units: Floats, grid: Grid
+) -> tuple[Table, Objects]:
+    """An outline for each of `units`, numbered from 1 without gaps. Its class is ore or waste."""
+    regions = np.nan_to_num(units).astype(np.int64) - 1
+    numbers, outlines = trace_labels(regions, grid)
+    table = describe_regions(regions, bench, classes, _by_destination(classes))
+    return {"unit": numbers + 1, **table}, outlines
+
+
+def describe_regions(regions: Integers, bench: Bench, classes: Floats, shown: Floats) -> Table:
+    """A row for each of `regions`, numbered from 0, within which `shown` is one class.
+
+    `dilution` and `lost_ore` are tonnes. Grades are weighted by tonnes.
+    """
+    inside = regions >= 0
+    owners = regions[inside]
+    tonnes = np.nan_to_num(bench.tonnes[inside].astype(float))
+
+    def total(values: Floats) -> Floats:
+        return np.bincount(owners, values).astype(float)
+
+    def common(values: Floats) -> Floats:
+        found = np.empty(regions.max() + 1)
+        found[owners] = values[inside]
+        return found
+
+    codes = common(shown).astype(np.int64)
+    table = {
+        "stage": common(bench.stages),
+        "class": codes,
+        "material": _MATERIALS[codes],
+        "send_to": np.where(goes_to_plant(codes), "plant", "dump").astype(object),
+        "blocks": np.bincount(owners),
+        "tonnes": total(tonnes),
+        "profit": total(bench.profit[inside]),
+        "dilution": total(tonnes * (classes[inside] == BlockClass.DILUTION)),
+        "lost_ore": total(tonnes * (classes[inside] == BlockClass.LOST_ORE)),
+    }
+    for name, grade in bench.grades.items():
+        weights = tonnes * np.isfinite(grade[inside])
+        with np.errstate(invalid="ignore"):
+            mean = total(weights * np.nan_to_num(grade[inside])) / total(weights)
+        table[unused_name(name, [*table, "bench", "unit", "name"])] = mean.astype(np.float32)
+    return table
+
+
+def _by_destination(classes: Floats) -> Floats:
+    sent = np.where(goes_to_plant(classes), BlockClass.ORE, BlockClass.WASTE)
+    return np.where(np.isnan(classes), np.nan, sent)

@@ -1,0 +1,40 @@
+from .. import parameters as p
+from ..declaration import Topic, declare
+from . import _grade_control as shared
+
+
+@declare(
+    "expectedprofit",
+    "Expected profit",
+    Topic.GRADE_CONTROL,
+    numbers={"ORE_TONNES": "Tonnes with a profit", "PROFIT": "Profit of those tonnes"},
+    tags="economics, cutoff, price, recovery, value, nsr, probability of ore",
+)
+def expectedprofit() -> list[p.Parameter]:
+    """What each block earns as ore less what it earns as waste, averaged over realizations.
+
+    Give either realizations or one block model, and either a cutoff or prices and costs. Profit
+    is worked out in every realization before averaging, so deductions for contaminants carry
+    their uncertainty.
+
+    The result holds profit, ore_probability (the share of realizations in which the block pays;
+    0 or 1 from a single model), tonnes and the mean grades. It is the input of feasibility grade
+    control and of dig limits.
+    """
+    return [
+        p.folder(
+            "REALIZATIONS_FOLDER",
+            "Realizations",
+            "The folder that a simulation wrote.",
+            optional=True,
+        ),
+        p.block_model(
+            "INPUT", "Or one block model", "Estimated grades, or one realization.", optional=True
+        ),
+        *shared.economics(),
+        *shared.tonnes_and_grades(is_essential=True),
+        p.scheduler(),
+        p.block_model_output(
+            "OUTPUT", "Expected profit", "Variables profit, ore_probability, tonnes and the grades."
+        ),
+    ]

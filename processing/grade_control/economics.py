@@ -1,0 +1,151 @@
+"""From a cutoff, or from prices and costs, to `Economics`; and the grades that they apply to."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...algorithms.errors import InputError
+from ...algorithms.grade_control.economics import Blocks, Deduction, Economics, Product
+from ...algorithms.grade_control.variables import OWN_VARIABLES, grade_variables
+from ...formats.block_model import BlockModel
+from ..job import Job
+from .rock import Tonnage, chosen_grades, read_tonnage
+
+_COSTS = ("PROCESSING_COST", "ORE_MINING_COST", "WASTE_MINING_COST")
+_SPELLINGS = {
+    **dict.fromkeys(("pct", "percent", "wt%"), "%"),
+    **dict.fromkeys(("gpt", "gt", "g/tonne"), "g/t"),
+    **dict.fromkeys(("tonne", "tonnes"), "t"),
+    **dict.fromkeys(("ounce", "ozt", "troyoz"), "oz"),
+    **dict.fromkeys(("pound", "lbs"), "lb"),
+}
+
+
+@dataclass(frozen=True)
+class Valuation:
+    """How blocks are valued. `grades` are all that are read, those with a value first."""
+
+    economics: Economics
+    products: tuple[Product, ...]
+    tonnage: Tonnage
+    grades: tuple[str, ...]
+
+    def read(self, model: BlockModel, bench: int, rows: slice = slice(None)) -> Blocks:
+        grades = {name: model.read_bench(name, bench, rows) for name in self.grades}
+        for product in self.products:
+            product.check_grades(grades[product.variable])
+        return Blocks(self.tonnage.read(model, bench, rows), grades)
+
+
+def read_valuation(job: Job, model: BlockModel) -> Valuation:
+    """`model` is the input, or the first of its realizations."""
+    products = tuple(_product(job, model, row) for row in job.matrix("PRODUCTS"))
+    deductions = tuple(_deduction(job, model, row) for row in job.matrix("DEDUCTIONS"))
+    if products:
+        economics = _from_prices(job, products, deductions)
+    else:
+        economics = _from_cutoff(job, model, deductions)
+    if taken := [name for name in economics.variables if name in OWN_VARIABLES]:
+        raise InputError(
+            f"'{taken[0]}' in '{model.name}' is a result of grade control, not a grade. "
+            f"Name a grade among: {', '.join(model.variables)}."
+        )
+    for line in economics.describe():
+        job.log(line)
+    tonnage = read_tonnage(job, model)
+    grades = dict.fromkeys([*economics.variables, *chosen_grades(job, model, tonnage.variables)])
+    return Valuation(economics, products, tonnage, tuple(grades))
+
+
+def _from_prices(
+    job: Job, products: tuple[Product, ...], deductions: tuple[Deduction, ...]
+) -> Economics:
+    if job.given("CUTOFF"):
+        raise InputError(f"Give either {job.label('CUTOFF')} or {job.label('PRODUCTS')}, not both.")
+    processing, ore, waste = map(job.optional_number, _COSTS)
+    if processing is None:
+        raise InputError(f"Prices need {job.label('PROCESSING_COST')}, or every block would pay.")
+    if ore is None or waste is None:
+        if (ore, waste) != (None, None):
+            job.log("One mining cost was given, so ore and waste are taken to cost the same.")
+        ore = waste = 0.0
+    for one in products:
+        job.log(
+            f"{one.variable} in {one.grade_unit}: {one.price:g} per {one.price_unit}, "
+            f"{100 * one.recovery:g}% recovered."
+        )
+    return Economics.from_prices(products, processing, ore, waste, deductions)
+
+
+def _from_cutoff(job: Job, model: BlockModel, deductions: tuple[Deduction, ...]) -> Economics:
+    if costs := [name for name in _COSTS if job.optional_number(name)]:
+        raise InputError(
+            f"{job.label(costs[0])} needs {job.label('PRODUCTS')}. Fill in that table, or clear "
+            "the cost: a cutoff already stands for all costs."
+        )
+    grades = grade_variables(model.variables, model.codes)
+    variable = model.variable(job.text("VARIABLE"), next(iter(grades), None))
+    cutoff = job.optional_number("CUTOFF")
+    if cutoff is None:
+        cutoff = _mean_grade(job, model, variable)
+        job.warn(f"Neither a cutoff nor prices were given, so the mean, {cutoff:g}, is the cutoff.")
+    return Economics.from_cutoff(variable, cutoff, deductions)
+
+
+def _mean_grade(job: Job, model: BlockModel, variable: str) -> float:
+    total, count = 0.0, 0
+    for bench in range(model.grid.benches):
+        job.runner.check()
+        values = model.read_bench(variable, bench)
+        known = values[np.isfinite(values)]
+        total, count = total + known.sum(dtype=float), count + known.size
+    if not count:
+        raise InputError(f"'{variable}' has no value in any block of '{model.name}'.")
+    return float(f"{total / count:.3g}")
+
+
+def _product(job: Job, model: BlockModel, row: list[str]) -> Product:
+    name, grade_unit, price, price_unit, recovery = row
+    variable = _variable(job, "PRODUCTS", model, name)
+    place = f"{job.label('PRODUCTS')}, row '{name}'"
+    share = _number(recovery.rstrip("% "), place, "recovery")
+    return Product(
+        variable,
+        _unit(grade_unit),
+        _number(price.lstrip("$ "), place, "price"),
+        _unit(price_unit.removeprefix("per ").rpartition("/")[2]),
+        share / 100 if share > 1 or "%" in recovery else share,
+    )
+
+
+def _deduction(job: Job, model: BlockModel, row: list[str]) -> Deduction:
+    name, limit, rate = row
+    variable = _variable(job, "DEDUCTIONS", model, name)
+    place = f"{job.label('DEDUCTIONS')}, row '{name}'"
+    return Deduction(variable, _number(limit, place, "limit"), _number(rate, place, "charge"))
+
+
+def _variable(job: Job, table: str, model: BlockModel, name: str) -> str:
+    if not name:
+        raise InputError(f"A row of {job.label(table)} names no variable. Complete or remove it.")
+    return model.variable(name)
+
+
+def _unit(text: str) -> str:
+    plain = "".join(text.casefold().split())
+    return _SPELLINGS.get(plain, plain)
+
+
+def _number(text: str, place: str, column: str) -> float:
+    # No comma is accepted: 2,300 is a gold price in one country and a copper price in another.
+    try:
+        number = float(text)
+    except ValueError:
+        number = math.nan
+    if not math.isfinite(number):
+        raise InputError(
+            f"{place}: the {column} is '{text}'. Fill every cell of the row, and write numbers "
+            "with a decimal point and no separators, such as 2300.5."
+        )
+    return number

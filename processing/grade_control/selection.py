@@ -1,0 +1,120 @@
+"""What grade control and dig limits both write: the model, the polygons and the totals."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...algorithms.arrays import Floats, Objects
+from ...algorithms.grade_control import variables
+from ...algorithms.grade_control.classes import CLASS_COLOURS, CLASS_NAMES
+from ...algorithms.grade_control.ledger import NO_STAGE, Bench, Ledger
+from ...algorithms.grade_control.regions import Table
+from ...formats.block_style import class_legend
+from ...reports.selection import Selection
+from .. import styles
+from ..features import FeatureWriter
+from ..job import Job
+from .profit_model import ProfitModel
+from .sizes import announce_size
+
+_WORKING_BYTES, _BYTES_PER_GRADE, _POLYGON_BYTES = 400, 40, 30
+_OWN = (variables.CLASS, variables.UNIT, variables.PROFIT, variables.TONNES, variables.STAGE)
+
+
+class SelectionWriter:
+    """Takes classified benches in any order."""
+
+    def __init__(
+        self,
+        job: Job,
+        source: ProfitModel,
+        extra_variables: Sequence[str] = (),
+        yardstick: int = 2,
+    ) -> None:
+        self._job, self._source, grid = job, source, source.grid
+        self.ledger = Ledger(yardstick)
+        codes = {variables.CLASS: CLASS_NAMES}
+        if source.stages.names:
+            codes[variables.STAGE] = dict(source.stages.names)
+        names = [*_OWN, *extra_variables, *source.grades]
+        self.model = job.create_block_model("OUTPUT", grid, names, source.model.crs, codes)
+        self.model.legend = class_legend(CLASS_NAMES, CLASS_COLOURS)
+        per_block = _WORKING_BYTES + _BYTES_PER_GRADE * len(source.grades)
+        polygons = _POLYGON_BYTES * grid.block_count * job.wants("POLYGONS")
+        announce_size(job, self.model, per_block * grid.block_count // grid.benches, polygons)
+        self._layers: dict[str, FeatureWriter] = {}
+        self._pictured: tuple[int, Floats] | None = None
+        self._most_ore, self._unweighed = -1, 0
+
+    def write_bench(self, number: int, bench: Bench, classes: Floats, units: Floats) -> None:
+        own = dict(
+            zip(_OWN, (classes, units, bench.profit, bench.tonnes, bench.stages), strict=True)
+        )
+        for name, values in {**own, **bench.grades}.items():
+            self._job.runner.check()
+            self.model.write_bench(name, number, values)
+        self.ledger.record(number, bench, classes)
+        self._unweighed += int((np.isfinite(classes) & np.isnan(bench.tonnes)).sum())
+        if (ore := int((bench.profit > 0).sum())) > self._most_ore:
+            self._most_ore, self._pictured = ore, (number, classes)
+
+    def write_polygons(
+        self, output: str, number: int, polygons: tuple[Table, Objects], is_multi: bool = False
+    ) -> None:
+        table, outlines = polygons
+        if output not in self._layers:
+            self._layers[output] = self._job.features(
+                output,
+                "MultiPolygon" if is_multi else "Polygon",
+                self._source.model.crs,
+                _polygon_style(by_destination="unit" in table),
+            )
+        columns = {"bench": np.full(len(outlines), float(self._source.grid.floor(number))), **table}
+        if names := self._source.stages.names:
+            columns["name"] = np.array([names.get(stage) for stage in table["stage"]], object)
+        self._layers[output].add(columns, outlines)
+
+    def finish(self, method: str) -> Selection:
+        """Log the totals, and return them for the report."""
+        job, source, stages = self._job, self._source, self._source.stages
+        if self._pictured is None:
+            raise source.nothing_to_classify()
+        selection = Selection(
+            method, source.grid, self.ledger, stages.word, stages.names, self._pictured
+        )
+        for sentence in selection.summary():
+            job.log(sentence)
+        self._warn()
+        totals = self.ledger.total().chosen
+        job.results.update(
+            PLANT_TONNES=totals.plant_tonnes,
+            PROFIT=totals.plant_profit,
+            FREE_PROFIT=totals.free_profit,
+            DILUTION=100 * float(np.nan_to_num(totals.dilution)),
+            ORE_LOSS=100 * float(np.nan_to_num(totals.ore_loss)),
+        )
+        return selection
+
+    def _warn(self) -> None:
+        job, source, totals = self._job, self._source, self.ledger.total().chosen
+        if self._unweighed:
+            job.warn(f"{self._unweighed:,} blocks have a profit but no tonnes, and count as 0 t.")
+        if totals.free_profit == 0:
+            job.warn(f"No block has '{source.variable}' above zero, so everything is waste.")
+        elif totals.profit(2, 3) == 0:
+            job.warn(
+                f"No block has '{source.variable}' below zero, so nothing dilutes ore. If it is "
+                "a grade, turn it into a profit with 'Expected profit' first."
+            )
+        if source.stages.is_given and NO_STAGE in self.ledger.stages:
+            apart = self.ledger.total(stage=NO_STAGE).chosen
+            job.warn(
+                f"{apart.blocks():,} of {totals.blocks():,} blocks are in no stage. They count in "
+                f"the totals; {job.label('STAGES_ONLY')} leaves them out."
+            )
+
+
+def _polygon_style(by_destination: bool) -> styles.Style:
+    codes = (1, 2) if by_destination else CLASS_NAMES
+    classes = {code: (CLASS_NAMES[code], CLASS_COLOURS[code]) for code in codes}
+    return styles.categorized("class", classes, outline="#303030" if by_destination else None)

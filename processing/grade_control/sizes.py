@@ -1,0 +1,19 @@
+"""The estimate of memory and disk that precedes a run."""
+
+from ...algorithms.memory import format_bytes, require_memory
+from ...formats.block_model import BlockModelWriter
+from ...formats.staging import require_disk
+from ..job import Job
+
+
+def announce_size(job: Job, writer: BlockModelWriter, memory: float, other_disk: float = 0) -> None:
+    """Log what the run needs, and refuse it if that will not fit."""
+    _, rows, columns = writer.grid.shape
+    subject = f"A bench of {columns:,} × {rows:,} blocks"
+    require_memory(memory, job.runner.memory, subject, "Use larger blocks or a smaller area.")
+    disk = 4 * writer.grid.block_count * len(writer.variables) + other_disk
+    require_disk(writer.path.parent, disk, "The result")
+    job.log(
+        f"{writer.grid.block_count:,} blocks need about {format_bytes(memory)} of memory, and "
+        f"about {format_bytes(disk)} of disk before compression."
+    )

@@ -1,0 +1,164 @@
+"""The parts that the reports of grade control and of dig limits share."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ..algorithms.arrays import Floats
+from ..algorithms.grade_control.classes import CLASS_NAMES
+from ..algorithms.grade_control.ledger import NO_STAGE, Comparison, Ledger
+from ..algorithms.grade_control.totals import PLANT, Totals, ratio
+from ..algorithms.grade_control.variables import PROBABILITY
+from ..algorithms.grid import Grid
+from .page import Page, format_number
+
+DEFINITIONS = (
+    "Dilution is waste sent to the plant, as a share of the plant's tonnes. Ore loss is ore sent "
+    "to the dump, as a share of the ore in place. Profit is what the plant's feed earns beyond "
+    "what it would as waste. Free selection sends each block to its own best destination."
+)
+_MOST_ROWS = 2000
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """The totals of a run. `pictured` is a bench and its classes; `word` is stage or blast."""
+
+    method: str
+    grid: Grid
+    ledger: Ledger
+    word: str
+    names: Mapping[int, str]
+    pictured: tuple[int, Floats]
+
+    def smu_name(self, side: float) -> str:
+        return " × ".join(f"{side * length:.3g}" for length in self.grid.size[:2])
+
+    def summary(self) -> list[str]:
+        total = self.ledger.total()
+        chosen = total.chosen
+        sentences = [
+            f"The plant gets {format_number(chosen.plant_tonnes)} t of "
+            f"{format_number(chosen.tonnes())} t, for a profit of "
+            f"{format_number(chosen.plant_profit)}."
+        ]
+        if chosen.plant_tonnes and chosen.free_profit:
+            sentences.append(
+                f"That is {chosen.plant_profit / chosen.free_profit:.1%} of free selection, with "
+                f"{chosen.dilution:.1%} dilution and {chosen.ore_loss:.1%} ore loss."
+            )
+            sentences.append(self._equivalent(total))
+        return sentences
+
+    def _equivalent(self, total: Comparison) -> str:
+        side = self.ledger.yardstick
+        share = total.smus[side].plant_profit / total.chosen.free_profit
+        yardstick = f"SMUs of {self.smu_name(side)} ({side} × {side} blocks) keep {share:.1%}"
+        if (equal := total.equivalent_side) is None:
+            return f"{yardstick}; even those of {self.smu_name(max(total.smus))} earn more."
+        return (
+            f"{yardstick}; this result is equivalent to an SMU of about {self.smu_name(equal)} "
+            f"({equal:.2f} blocks a side)."
+        )
+
+
+def stage_name(stage: float, names: Mapping[int, str]) -> str:
+    return "None" if stage == NO_STAGE else names.get(int(stage), f"{stage:.0f}")
+
+
+def percent(fraction: float) -> float:
+    return round(100 * fraction, 2)
+
+
+def grades_of(totals: Totals) -> list[str]:
+    return [name for name in totals.variables if name != PROBABILITY]
+
+
+def feed_header(totals: Totals) -> list[str]:
+    return ["Plant t", *grades_of(totals), "Dilution %", "Ore loss %", "Profit"]
+
+
+def feed_cells(totals: Totals) -> list[float]:
+    grades = (totals.grade(name, *PLANT) for name in grades_of(totals))
+    shares = map(percent, (totals.dilution, totals.ore_loss))
+    return [totals.plant_tonnes, *grades, *shares, totals.plant_profit]
+
+
+def add_overview(page: Page, selection: Selection, facts: Mapping[str, Any]) -> None:
+    page.paragraph(" ".join(selection.summary()))
+    page.facts(facts)
+    page.heading("By class")
+    totals = selection.ledger.total().chosen
+    groups: dict[str, Sequence[int]] = {name: [code] for code, name in CLASS_NAMES.items()}
+    groups.update({"To the plant": PLANT, "All": ()})
+    page.table(
+        ["Class", "Blocks", "Tonnes", *totals.variables, "Profit as ore"],
+        (
+            [
+                *(name, totals.blocks(*codes), totals.tonnes(*codes)),
+                *(totals.grade(variable, *codes) for variable in totals.variables),
+                totals.profit(*codes),
+            ]
+            for name, codes in groups.items()
+        ),
+        DEFINITIONS,
+    )
+
+
+def add_comparison(page: Page, selection: Selection) -> None:
+    page.heading("Beside free selection and SMU reblocking")
+    total = selection.ledger.total()
+    rows = {selection.method: total.chosen}
+    for side, totals in total.smus.items():
+        rows["Free selection" if side == 1 else f"SMU {selection.smu_name(side)}"] = totals
+    page.table(
+        ["Selection", *feed_header(total.chosen), "% of free"],
+        ([name, *feed_cells(totals), _share_of_free(totals)] for name, totals in rows.items()),
+        "Selective mining units (SMUs) are laid from the model's corner and cut where a "
+        f"{selection.word} ends. One with a profit goes to the plant.",
+    )
+
+
+def add_breakdowns(page: Page, selection: Selection) -> None:
+    ledger, grid, word = selection.ledger, selection.grid, selection.word
+    stages = {stage: stage_name(stage, selection.names) for stage in ledger.stages}
+    has_stages = list(stages) != [NO_STAGE]
+    if has_stages:
+        rows = [([name], ledger.total(stage=stage)) for stage, name in stages.items()]
+        _add_breakdown(page, selection, [word], rows)
+    rows = [([grid.bench_name(bench)], ledger.total(bench)) for bench in ledger.benches]
+    _add_breakdown(page, selection, ["bench"], rows)
+    if has_stages and len(ledger.benches) > 1:
+        keys = sorted(ledger.entries, key=lambda key: (key[1], -key[0]))
+        rows = [([stages[key[1]], grid.bench_name(key[0])], ledger.entries[key]) for key in keys]
+        _add_breakdown(page, selection, [word, "bench"], rows)
+
+
+def _add_breakdown(
+    page: Page, selection: Selection, keys: list[str], rows: list[tuple[list[str], Comparison]]
+) -> None:
+    page.heading(f"By {' and '.join(keys)}")
+    side = selection.ledger.yardstick
+    page.table(
+        [
+            *map(str.capitalize, keys),
+            "Mined t",
+            *feed_header(rows[0][1].chosen),
+            "% of free",
+            f"SMU {selection.smu_name(side)}, % of free",
+        ],
+        (
+            [
+                *labels,
+                entry.chosen.tonnes(),
+                *feed_cells(entry.chosen),
+                *map(_share_of_free, (entry.chosen, entry.smus[side])),
+            ]
+            for labels, entry in rows[:_MOST_ROWS]
+        ),
+        f"The first {_MOST_ROWS:,} of {len(rows):,} rows." if len(rows) > _MOST_ROWS else "",
+    )
+
+
+def _share_of_free(totals: Totals) -> float:
+    return percent(ratio(totals.plant_profit, totals.free_profit))
