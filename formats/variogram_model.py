@@ -45,12 +45,12 @@ def _structure_entry(structure: Structure) -> dict[str, Any]:
 def read_variogram_model(path: str | Path) -> VariogramModel:
     path = Path(path)
     try:
-        return _model(_load(path))
+        return model_from_document(load_document(path))
     except InputError as error:
         raise InputError(f"Variogram model '{path.name}': {error}") from error
 
 
-def _load(path: Path) -> Any:
+def load_document(path: Path) -> Any:
     try:
         if path.stat().st_size > _LARGEST_FILE:
             raise InputError("The file is far too large. Choose the .json file of a model.")
@@ -72,7 +72,7 @@ def _load(path: Path) -> Any:
         raise InputError("It is not a model. Make one with the Variogram algorithm.") from error
 
 
-def _model(document: Any) -> VariogramModel:
+def model_from_document(document: Any) -> VariogramModel:
     if not isinstance(document, dict) or not isinstance(document.get("structures"), list):
         raise InputError("It has no list of 'structures'. Make one with the Variogram algorithm.")
     if document.get("format", FORMAT) != FORMAT:

@@ -79,15 +79,15 @@ def automatic_cell(coordinates: Floats) -> Triple:
     points = coordinates - coordinates.min(axis=0)
     if not points.any():
         return 1.0, 1.0, 1.0
-    random = np.random.default_rng(0)
+    generator = np.random.default_rng(0)
     if len(points) > _LARGEST_TREE:
-        points = points[random.choice(len(points), _LARGEST_TREE, replace=False)]
+        points = points[generator.choice(len(points), _LARGEST_TREE, replace=False)]
     tree = cKDTree(points, balanced_tree=False)
-    width = _sparse_spacing(points, tree, random)
+    width = _sparse_spacing(points, tree, generator)
     if not points[:, 2].any():
         return width, width, width
     # Cells that are thin beside the deposit keep a short hole from weighing as much as a long one.
-    closest, _ = tree.query(points[random.integers(len(points), size=_PROBES)], [2])
+    closest, _ = tree.query(points[generator.integers(len(points), size=_PROBES)], [2])
     height = max(_thickness(points, width) / 25, float(np.median(closest)))
     return width, width, min(width, height) or width
 
@@ -102,7 +102,7 @@ def _thickness(points: Floats, width: float) -> float:
     return math.sqrt(12 * max(float(np.median(variances[columns])), 0.0))
 
 
-def _sparse_spacing(points: Floats, tree: cKDTree, random: np.random.Generator) -> float:
+def _sparse_spacing(points: Floats, tree: cKDTree, generator: np.random.Generator) -> float:
     """From the gaps that places inside the sampled ground see to their nearest sample."""
     extent = float(points.max())
     # Thinning to one sample a cell spreads the probes over the ground instead of the clusters.
@@ -111,10 +111,10 @@ def _sparse_spacing(points: Floats, tree: cKDTree, random: np.random.Generator) 
         _, firsts = np.unique(_cell_numbers(points / spacing), return_index=True)
         spread = points[firsts]
         ranks = list(range(2, min(9, len(spread)) + 1))
-        starts = spread[random.integers(len(spread), size=_PROBES)]
+        starts = spread[generator.integers(len(spread), size=_PROBES)]
         _, near = cKDTree(spread).query(starts, ranks)
-        ends = spread[near[np.arange(_PROBES), random.integers(len(ranks), size=_PROBES)]]
-        gaps, _ = tree.query(starts + random.uniform(0.2, 0.8, (_PROBES, 1)) * (ends - starts))
+        ends = spread[near[np.arange(_PROBES), generator.integers(len(ranks), size=_PROBES)]]
+        gaps, _ = tree.query(starts + generator.uniform(0.2, 0.8, (_PROBES, 1)) * (ends - starts))
         # On a square pattern, nine in ten of these places are within half a spacing of a sample.
         spacing = min(2 * float(np.quantile(gaps, 0.9)), extent / 2)
     return spacing

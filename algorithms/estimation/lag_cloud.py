@@ -54,22 +54,24 @@ def lag_cloud(
     coordinates: Floats, values: Floats, weights: Floats, cross: bool, runner: Runner
 ) -> LagCloud:
     """`values` have mean 0 and variance 1 under `weights`, which are 0 where a value is missing."""
-    random = np.random.default_rng(0)
-    rows = random.permutation(len(coordinates))[:_MOST_SAMPLES]
+    generator = np.random.default_rng(0)
+    rows = generator.permutation(len(coordinates))[:_MOST_SAMPLES]
     rows.sort()
     points = np.ascontiguousarray(coordinates[rows] - coordinates.min(axis=0), dtype=float)
     values, weights = np.nan_to_num(values[rows]), np.ascontiguousarray(weights[rows])
-    shells = list(_plan_shells(points, random))
+    shells = list(_plan_shells(points, generator))
     parts = runner.map(_measure_shell, shells, points, values, weights, cross)
     moments, gamma, pairs = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
     numbers = np.repeat(np.arange(len(shells)), len(moments) // len(shells))
     return LagCloud(numbers, moments, gamma, pairs).select(np.flatnonzero(pairs.any(axis=(1, 2))))
 
 
-def _plan_shells(points: Floats, random: np.random.Generator) -> Iterator[tuple[float, float, int]]:
+def _plan_shells(
+    points: Floats, generator: np.random.Generator
+) -> Iterator[tuple[float, float, int]]:
     """Inner radius, outer radius, and the number of random groups within which pairs are taken."""
     tree = cKDTree(points, balanced_tree=False)
-    probes = points[random.integers(len(points), size=1000)]
+    probes = points[generator.integers(len(points), size=1000)]
     diagonal = float(np.linalg.norm(points.max(axis=0))) or 1.0
     gaps = tree.query(probes, [2])[0]
     gaps = gaps[(gaps > 0) & np.isfinite(gaps)]

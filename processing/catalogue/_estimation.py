@@ -1,8 +1,7 @@
 """The variogram and search parameters, which `estimation/settings.py` reads."""
 
 from .. import parameters as p
-
-_EXTRA = {"optional": True, "advanced": True}
+from ._samples import RARE
 
 
 def variogram_parameters(of: str = "the grades") -> list[p.Parameter]:
@@ -28,7 +27,18 @@ def typed_model() -> p.Parameter:
         "major, semi-major and minor axes; angles are azimuth, dip (negative down) and rake. With "
         "two fields A and B, give three sills: A, A×B, B.",
         multiline=True,
-        **_EXTRA,
+        **RARE,
+    )
+
+
+def domain_variable() -> p.Parameter:
+    """`domains.match_domains` reads it."""
+    return p.text(
+        "DOMAIN_VARIABLE",
+        "Domain variable of the blocks",
+        "Blocks use only the samples of their own domain. With a domain column, empty means "
+        "'domain'. Without one, each sample takes the domain of the block that holds it.",
+        **RARE,
     )
 
 
@@ -52,13 +62,13 @@ def method_parameters() -> list[p.Parameter]:
             "MEANS",
             "Means for simple kriging",
             "One for each field. Empty uses the declustered means.",
-            **_EXTRA,
+            **RARE,
         ),
         p.number(
             "MEAN_RADIUS",
             "Radius of local means",
             "Along the variogram's major axis. Empty uses the range, or three sample spacings.",
-            **_EXTRA,
+            **RARE,
         ),
     ]
 
@@ -81,15 +91,15 @@ def search_parameters(max_samples: int = 32) -> list[p.Parameter]:
             "Search radius",
             "Of a sphere, or of an ellipsoid's major axis if its other radii are given. Empty sets "
             "no limit, but leaves ground more than two ranges from every sample unestimated.",
-            **_EXTRA,
+            **RARE,
         ),
-        p.number("RADIUS_SEMI", "Semi-major search radius", "Empty uses the major.", **_EXTRA),
-        p.number("RADIUS_MINOR", "Minor search radius", "Empty uses the semi-major.", **_EXTRA),
+        p.number("RADIUS_SEMI", "Semi-major search radius", "Empty uses the major.", **RARE),
+        p.number("RADIUS_MINOR", "Minor search radius", "Empty uses the semi-major.", **RARE),
         p.text(
             "SEARCH_ANGLES",
             "Search angles",
             "The ellipsoid's azimuth, dip (negative down) and rake. Empty uses the variogram's.",
-            **_EXTRA,
+            **RARE,
         ),
         p.choice(
             "SECTORS",
@@ -103,16 +113,16 @@ def search_parameters(max_samples: int = 32) -> list[p.Parameter]:
             "Most samples in a sector",
             "Empty shares the most samples equally between the sectors.",
             minimum=1,
-            **_EXTRA,
+            **RARE,
         ),
         p.integer(
-            "PER_HOLE", "Most samples from a hole", "Empty sets no limit.", minimum=1, **_EXTRA
+            "PER_HOLE", "Most samples from a hole", "Empty sets no limit.", minimum=1, **RARE
         ),
         p.text(
             "PASSES",
             "Search passes",
             "Multiples of the radius, such as 1,2,4. Each block takes the first pass that finds "
             "the fewest samples.",
-            **_EXTRA,
+            **RARE,
         ),
     ]
