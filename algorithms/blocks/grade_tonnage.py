@@ -51,17 +51,25 @@ def grade_tonnage(
 
     Blocks without tonnes or without the first grade are left out. Cutoffs must rise.
     """
-    return grouped_grade_tonnage(grades, tonnes, cutoffs, 0, 1)[0]
+    return curve_of(grouped_sums(grades, tonnes, cutoffs, 0, 1)[0], cutoffs)
 
 
-def grouped_grade_tonnage(
+def curve_of(sums: Floats, cutoffs: Sequence[float] | Floats) -> GradeTonnage:
+    """One group of `grouped_sums`, or several added together."""
+    return GradeTonnage(np.asarray(cutoffs, dtype=float), sums[0], sums[1::2], sums[2::2])
+
+
+def grouped_sums(
     grades: Sequence[Floats] | Floats,
     tonnes: Floats | float,
     cutoffs: Sequence[float] | Floats,
     groups: Integers | int,
     group_count: int,
-) -> list[GradeTonnage]:
-    """One curve for each group, numbered from 0. Blocks in group -1 are left out."""
+) -> Floats:
+    """[group, quantity, cutoff]: tonnes, then each variable's metal and the tonnes that have it.
+
+    Groups are numbered from 0, and blocks in group -1 are left out.
+    """
     cutoffs = np.asarray(cutoffs, dtype=float)
     if np.isnan(cutoffs).any() or (np.diff(cutoffs) <= 0).any():
         raise InputError("Cutoffs must be numbers in rising order, each given once.")
@@ -76,14 +84,13 @@ def grouped_grade_tonnage(
         sums = np.bincount(classes, amounts, group_count * (len(cutoffs) + 1)).astype(float)
         return sums.reshape(group_count, -1)[:, :0:-1].cumsum(axis=1)[:, ::-1]
 
-    total = above(weights)
-    metal, graded = np.empty((2, group_count, len(grades), len(cutoffs)))
-    for variable, values in enumerate(grades):
+    quantities = [above(weights)]
+    for values in grades:
         values = np.asarray(values)[counted]
         known = np.isfinite(values)
-        metal[:, variable] = above(np.where(known, values, 0) * weights)
-        graded[:, variable] = total if known.all() else above(known * weights)
-    return [GradeTonnage(cutoffs, *sums) for sums in zip(total, metal, graded, strict=True)]
+        quantities.append(above(np.where(known, values, 0) * weights))
+        quantities.append(quantities[0] if known.all() else above(known * weights))
+    return np.stack(quantities, axis=1)
 
 
 def as_stored(limits: Floats | float, values: Floats) -> Floats:

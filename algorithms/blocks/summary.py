@@ -17,8 +17,11 @@ _STRIP = 256
 
 def summary_names(variable: str, percentiles: Sequence[float] = PERCENTILES) -> list[str]:
     """Names for the results of `summarize`, such as Fe, Fe_sd, Fe_p10, Fe_p50 and Fe_p90."""
-    labels = (f"{percentile:g}".replace(".", "_") for percentile in percentiles)
-    return [variable, f"{variable}_sd", *(f"{variable}_p{label}" for label in labels)]
+    return [variable, f"{variable}_sd", *(f"{variable}_{percentile_name(p)}" for p in percentiles)]
+
+
+def percentile_name(percentile: float) -> str:
+    return f"p{percentile:g}".replace(".", "_")
 
 
 def summarize(values: Floats, percentiles: Sequence[float] = PERCENTILES) -> Floats:

@@ -68,9 +68,7 @@ def merging_rules(
         name: Rule.CODE if name in coded else usual_rule(name, name in whole) for name in names
     }
     for wanted, rule in chosen.items():
-        name = find_name(wanted, names)
-        if name is None:
-            raise InputError(f"There is no variable '{wanted}'. Choose from: {', '.join(names)}.")
+        name = require_name(wanted, names)
         if name in coded and rule is not Rule.CODE:
             raise InputError(f"'{name}' holds text codes, which cannot be summed or averaged.")
         rules[name] = rule
@@ -86,6 +84,13 @@ def find_name(wanted: str, names: Collection[str]) -> str | None:
     """The name as it is spelt among `names`, whatever its letter case."""
     alike = (name for name in names if name.casefold() == wanted.strip().casefold())
     return wanted if wanted in names else next(alike, None)
+
+
+def require_name(wanted: str, names: Collection[str]) -> str:
+    name = find_name(wanted, names)
+    if name is None:
+        raise InputError(f"There is no variable '{wanted}'. Choose from: {', '.join(names)}.")
+    return name
 
 
 def unused_name(name: str, taken: Iterable[str]) -> str:

@@ -7,34 +7,11 @@ import numpy as np
 from ...algorithms.arrays import Floats, Triple
 from ...algorithms.blocks.grade_tonnage import round_cutoffs
 from ...algorithms.blocks.merging import Rule
-from ...algorithms.blocks.variables import FILL, density_variable, tonnes_variable
-from ...algorithms.blocks.weighing import USUAL_DENSITY, Weighing
 from ...algorithms.errors import InputError
 from ...formats.block_model import BlockModel
-from ...formats.cells import parse_number
 from ..job import Job
 
 _MOST_CUTOFFS = 1000
-
-
-def read_weighing(job: Job, model: BlockModel) -> Weighing:
-    """By the parameters, else by the model's own tonnes or density, else at the usual density."""
-    density, tonnes = job.text("DENSITY"), job.text("TONNES")
-    if density and tonnes:
-        raise InputError(f"Give either {job.label('DENSITY')} or {job.label('TONNES')}, not both.")
-    if not density and (tonnes := tonnes or tonnes_variable(model.variables) or ""):
-        return Weighing(1.0, (model.variable(tonnes),), f"variable {model.variable(tonnes)}")
-    density = density or density_variable(model.variables) or ""
-    fill = (FILL,) if FILL in model.variables else ()
-    volume = " × ".join(["block volume", *fill])
-    number = parse_number(density.replace(",", "."), ".") if density else USUAL_DENSITY
-    if number is None:
-        name = model.variable(density)
-        return Weighing(model.grid.block_volume, (name, *fill), f"{volume} × variable {name}")
-    if not 0 < number < np.inf:
-        raise InputError(f"{job.label('DENSITY')} must be above zero, not '{density}'.")
-    described = f"{volume} × {'a' if density else 'an assumed'} density of {number:g}"
-    return Weighing(model.grid.block_volume * number, fill, described)
 
 
 def chosen_rules(job: Job) -> dict[str, Rule]:

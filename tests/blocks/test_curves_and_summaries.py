@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 from orebody.algorithms.blocks.grade_tonnage import (
+    curve_of,
     grade_tonnage,
-    grouped_grade_tonnage,
+    grouped_sums,
     round_cutoffs,
 )
 from orebody.algorithms.blocks.summary import summarize, summary_names
@@ -15,8 +16,8 @@ def test_curves_match_direct_sums_and_add_up():
     grades, tonnes = random.lognormal(size=(2, 500)), random.uniform(1, 3, 500)
     grades[random.random(grades.shape) < 0.1] = np.nan
     groups, cutoffs = random.integers(-1, 2, 500), [0, 0.5, 2, 1e6]
-    first, second = grouped_grade_tonnage(grades, tonnes, cutoffs, groups, 2)
-    curve = first + second
+    first, second = grouped_sums(grades, tonnes, cutoffs, groups, 2)
+    curve = curve_of(first, cutoffs) + curve_of(second, cutoffs)
     for index, cutoff in enumerate(cutoffs[:-1]):
         ore = (grades[0] >= cutoff) & (groups >= 0)
         assert curve.tonnes[index] == pytest.approx(tonnes[ore].sum())

@@ -1,0 +1,77 @@
+"""Where the tonnes of blocks come from: the parameters of `_blocks.tonnage`, or a model."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...algorithms.arrays import Floats
+from ...algorithms.blocks.variables import FILL, density_variable, find_name, tonnes_variable
+from ...algorithms.blocks.weighing import USUAL_DENSITY, Weighing
+from ...algorithms.errors import InputError
+from ...algorithms.grid import Grid
+from ...formats.block_model import BlockModel
+from ...formats.cells import parse_number
+from ..job import Job
+from .sampling import sample_bench
+
+
+@dataclass(frozen=True, eq=False)
+class Tonnage:
+    """`weighing` gives the tonnes of the blocks of `model`."""
+
+    model: BlockModel
+    weighing: Weighing
+
+    def bench(self, grid: Grid, bench: int) -> Floats:
+        """[row, column] on any grid, at the density of the model's block around each centre."""
+        tonnes = self.weighing.tonnes(
+            lambda name: sample_bench(self.model, name, grid, bench), grid.shape[1:]
+        )
+        return tonnes * (grid.block_volume / self.model.grid.block_volume)
+
+
+def read_tonnage(job: Job, model: BlockModel, lenders: Sequence[BlockModel] = ()) -> Tonnage:
+    """By the parameters, else by the tonnes or density of the model or of the first lender that
+    has one, else at the usual density. The log says which."""
+    density, tonnes = job.text("DENSITY"), job.text("TONNES")
+    if density and tonnes:
+        raise InputError(f"Give either {job.label('DENSITY')} or {job.label('TONNES')}, not both.")
+    number = parse_number(density.replace(",", "."), ".") if density else None
+    if number is not None and not 0 < number < np.inf:
+        raise InputError(f"{job.label('DENSITY')} must be above zero, not '{density}'.")
+    for source in (model, *lenders) if number is None else ():
+        if weighing := _by_variable(source, density, tonnes):
+            owner = "" if source is model else f" of '{source.name}'"
+            job.log(f"Tonnes of '{model.name}': {weighing.description}{owner}.")
+            return Tonnage(source, weighing)
+    if number is None and (density or tonnes):
+        model.variable(density or tonnes)
+    described = f"a density of {number:g}" if number else f"an assumed density of {USUAL_DENSITY}"
+    weighing = _by_volume(model, number or USUAL_DENSITY, (), described)
+    job.log(f"Tonnes of '{model.name}': {weighing.description}.")
+    return Tonnage(model, weighing)
+
+
+def warn_unweighed(job: Job, count: int, name: str) -> None:
+    if count:
+        job.warn(
+            f"{count:,} blocks of '{name}' have a grade but no density or tonnes, and are left "
+            f"out. Fill them in with 'Calculate blocks', or give a number: {job.label('DENSITY')}."
+        )
+
+
+def _by_variable(model: BlockModel, density: str, tonnes: str) -> Weighing | None:
+    names = model.variables
+    if not density and (name := find_name(tonnes, names) if tonnes else tonnes_variable(names)):
+        return Weighing(1.0, (name,), f"variable {name}")
+    if not tonnes and (name := find_name(density, names) if density else density_variable(names)):
+        return _by_volume(model, 1.0, (name,), f"variable {name}")
+    return None
+
+
+def _by_volume(model: BlockModel, factor: float, names: tuple[str, ...], density: str) -> Weighing:
+    fill = (FILL,) if FILL in model.variables else ()
+    volume = model.grid.block_volume
+    description = " × ".join([f"a block volume of {volume:g}", *fill, density])
+    return Weighing(volume * factor, (*names, *fill), description)
