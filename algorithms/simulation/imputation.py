@@ -21,7 +21,7 @@ _BATCH = 5000
 
 
 def fill_missing(
-    samples: Samples, weights: Floats, random: np.random.Generator, runner: Runner | None = None
+    samples: Samples, weights: Floats, generator: np.random.Generator, runner: Runner | None = None
 ) -> Floats:
     """The samples' values, with each NaN drawn from its distribution given the assays."""
     grades, coordinates, runner = samples.values, samples.coordinates, runner or Runner()
@@ -31,7 +31,7 @@ def fill_missing(
     scores, tables = np.full(grades.shape, np.nan), []
     for variable, rows in enumerate(known.T):
         scores[rows, variable], table = normal_scores(
-            grades[rows, variable], weights[rows], coordinates[rows], random
+            grades[rows, variable], weights[rows], coordinates[rows], generator
         )
         tables.append(table)
     mean, covariance = _moments(scores, weights)
@@ -41,7 +41,7 @@ def fill_missing(
         if missing.any():
             expected, deviation = _regress(scores, variable, mean, covariance)
             residuals = (scores[:, variable] - expected) / deviation
-            _simulate_gaps(residuals, coordinates, weights, random, runner)
+            _simulate_gaps(residuals, coordinates, weights, generator, runner)
             drawn = expected + deviation * residuals
             scores[missing, variable] = drawn[missing]
             filled[missing, variable] = np.interp(drawn[missing], NODES, tables[variable])
@@ -52,7 +52,7 @@ def _simulate_gaps(
     residuals: Floats,
     coordinates: Floats,
     weights: Floats,
-    random: np.random.Generator,
+    generator: np.random.Generator,
     runner: Runner,
 ) -> None:
     """Sequential Gaussian simulation of the NaNs, in place, in rounds that grow in size."""
@@ -62,7 +62,7 @@ def _simulate_gaps(
     search = coordinates - coordinates.mean(axis=0)
     for part in model.continuous[-1:]:
         search = search @ reduction(part.ranges, part.angles).T
-    path = random.permutation(np.flatnonzero(~known))
+    path = generator.permutation(np.flatnonzero(~known))
     for gaps in np.split(path, np.unique(np.geomspace(1, len(path), _ROUNDS).astype(int))[:-1]):
         sources = np.flatnonzero(~np.isnan(residuals))
         tree, count = cKDTree(search[sources]), min(_NEIGHBOURS, len(sources))
@@ -74,7 +74,7 @@ def _simulate_gaps(
             with_gap = model.covariance(offsets)[..., 0]
             kriging = np.linalg.solve(between + 1e-4 * np.eye(count), with_gap)[..., 0]
             variance = np.maximum(1 - (kriging * with_gap[..., 0]).sum(axis=1), 0)
-            noise = np.sqrt(variance) * random.standard_normal(len(batch))
+            noise = np.sqrt(variance) * generator.standard_normal(len(batch))
             residuals[batch] = (kriging * residuals[near]).sum(axis=1) + noise
 
 

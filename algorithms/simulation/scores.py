@@ -3,7 +3,6 @@
 import numpy as np
 from scipy.spatial import cKDTree
 from scipy.special import ndtri
-from scipy.stats import rankdata
 
 from ..arrays import Floats, Integers
 from ..kernel import REORDER, kernel
@@ -20,13 +19,13 @@ _DESPIKING_NEIGHBOURS = 16
 
 
 def normal_scores(
-    values: Floats, weights: Floats, coordinates: Floats, random: np.random.Generator
+    values: Floats, weights: Floats, coordinates: Floats, generator: np.random.Generator
 ) -> tuple[Floats, Floats]:
     """Each sample's score, and the table of values at `NODES` that reverts it.
 
     The table is flat beyond the lowest and highest sample, so nothing simulated leaves their range.
     """
-    order = np.lexsort((random.random(len(values)), _surroundings(values, coordinates), values))
+    order = np.lexsort((generator.random(len(values)), _surroundings(values, coordinates), values))
     scores = ranked_scores(order, weights)
     table = np.interp(NODES, scores[order], values[order])
     table[0], table[-1] = values.min(), values.max()
@@ -62,42 +61,49 @@ def _surroundings(values: Floats, coordinates: Floats) -> Floats:
     if tied.any():
         count = min(_DESPIKING_NEIGHBOURS, len(values))
         _, nearest = cKDTree(coordinates).query(coordinates[tied], count)
-        surroundings[tied] = rankdata(values)[nearest] @ (1 / np.arange(1, count + 1))
+        ranks = np.cumsum(sizes) - (sizes - 1) / 2
+        surroundings[tied] = ranks[group[nearest]] @ (1 / np.arange(1, count + 1))
     return surroundings
 
 
 @kernel(fastmath=REORDER)
 def mix_and_look_up(matrix: Floats, tables: Floats, factors: Floats, values: Floats) -> None:
     """`values[v, i]` becomes table v at the score `matrix[v] @ factors[:, i]`. All are float32."""
-    scores = np.empty(TILE, np.float32)
+    scores, nodes = np.empty(TILE, np.float32), np.empty(TILE, np.uint32)
     for start in range(0, factors.shape[1], TILE):
         stop = min(start + TILE, factors.shape[1])
         for variable in range(len(tables)):
             combine(matrix[variable], factors, start, stop, scores)
-            look_up(tables[variable], scores, values[variable, start:stop])
+            look_up(tables[variable], scores, nodes, values[variable, start:stop])
 
 
 @kernel(fastmath=REORDER)
 def combine(weights: Floats, rows: Floats, start: int, stop: int, sums: Floats) -> None:
     """Fill the start of `sums` with `weights @ rows[:, start:stop]`."""
-    for point in range(stop - start):
-        sums[point] = 0
-    for index in range(len(weights)):
+    weight, row = weights[0], rows[0, start:stop]
+    for point in range(len(row)):
+        sums[point] = weight * row[point]
+    for index in range(1, len(weights)):
         weight, row = weights[index], rows[index, start:stop]
         for point in range(len(row)):
             sums[point] += weight * row[point]
 
 
 @kernel(fastmath=REORDER)
-def look_up(table: Floats, scores: Floats, values: Floats) -> None:
-    """Fill `values` by linear interpolation in a table at `NODES`."""
-    scale, middle = np.float32(_NODES_PER_SCORE), np.float32(_LAST_NODE / 2)
-    first, last = np.float32(0), np.float32(_LAST_NODE - 0.001)
+def look_up(table: Floats, scores: Floats, nodes: Integers, values: Floats) -> None:
+    """Fill `values` by linear interpolation in a table that spans ±`SCORE_LIMIT` evenly.
+
+    `scores` and `nodes` are overwritten. The first loop vectorises, which the reads cannot.
+    """
+    middle, first = np.float32((len(table) - 1) / 2), np.float32(0)
+    scale, last = np.float32(middle / SCORE_LIMIT), np.float32(len(table) - 1.001)
     for point in range(len(values)):
         position = scores[point] * scale + middle
         position = position if position > first else first
         position = position if position < last else last
-        node = np.uint32(np.int32(position))
-        below = table[node]
-        share = position - np.float32(np.int32(position))
-        values[point] = below + share * (table[node + np.uint32(1)] - below)
+        nodes[point] = np.int32(position)
+        scores[point] = position - np.float32(np.int32(position))
+    following = table[1:]
+    for point in range(len(values)):
+        below = table[nodes[point]]
+        values[point] = below + scores[point] * (following[nodes[point]] - below)

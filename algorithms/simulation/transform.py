@@ -8,6 +8,7 @@ from ..arrays import Floats
 from ..errors import InputError
 from ..runner import Runner
 from ..samples import Samples
+from .calibration import Known, calibrate
 from .imputation import fill_missing
 from .log_ratios import LogRatios, fit_log_ratios
 from .maf import MafLag, fit_maf, score_correlations
@@ -75,14 +76,14 @@ def fit_transform(
     variables, coordinates = samples.variables, samples.coordinates
     weights = np.ones(len(samples)) if samples.weights is None else samples.weights
     weights = np.maximum(weights, 1e-9 * weights.max())
-    random = np.random.default_rng(settings.seed)
+    generator = np.random.default_rng(settings.seed)
 
-    values = fill_missing(samples, weights, random, runner)
+    values = fill_missing(samples, weights, generator, runner)
     log_ratios = None
     if settings.method == "logratio":
         log_ratios = fit_log_ratios(samples.values, variables, settings.total)
         values = log_ratios.to_shares(values)
-    columns = [normal_scores(column, weights, coordinates, random) for column in values.T]
+    columns = [normal_scores(column, weights, coordinates, generator) for column in values.T]
     scores = np.column_stack([column for column, _ in columns])
     tables = np.array([table for _, table in columns], np.float32)
     runner.check()
@@ -90,8 +91,11 @@ def fit_transform(
     correlations = score_correlations(scores, weights, variables)
     pursuit = None
     if settings.method == "ppmt" and len(variables) > 1:
-        pursuit, scores = fit_pursuit(scores, correlations, weights, random, runner)
-        correlations = score_correlations(scores, weights, variables)
+        steps, points = fit_pursuit(scores, correlations, weights, generator, runner.part(0, 0.4))
+        known = Known(scores, points, weights, tables)
+        pursuit, tables, scores = calibrate(steps, known, runner.part(0.4, 1))
+        # The steps are calibrated for standard normal points, so MAF may only turn them.
+        correlations = np.eye(len(variables))
     if settings.maf is not None:
         maf, lag = np.asarray(settings.maf, float), None
     elif len(variables) == 1:

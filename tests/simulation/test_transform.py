@@ -44,7 +44,9 @@ def test_samples_come_back_and_factors_are_standard(method):
     fitted = fit_transform(samples, TransformSettings(method))
     back = fitted.transform.to_grades(fitted.factors.T).T
     assert np.abs((back - samples.values) / samples.values.std(axis=0)).max() < 5e-3
-    assert np.cov(fitted.factors.T) == pytest.approx(np.eye(3), abs=0.02)
+    # PPMT is calibrated on the way back, so its factors are standard only within sampling error.
+    tolerance = 2 / np.sqrt(len(samples)) if method == "ppmt" else 0.02
+    assert np.cov(fitted.factors.T) == pytest.approx(np.eye(3), abs=tolerance)
 
 
 def test_scores_are_normal_quantiles_of_the_declustered_ranks():
@@ -160,6 +162,19 @@ def test_ppmt_keeps_a_curved_relation_that_normal_scores_lose():
 
     assert curvature("scores") < 0.1
     assert curvature("ppmt") > 0.9
+
+
+def test_ppmt_keeps_the_correlations_that_a_few_outliers_make():
+    values = deposit().values.copy()
+    values[::100] = np.random.default_rng(0).normal(1, 0.05, (9, 3)) * (15, 70, 0.02)
+
+    def error(method):
+        grades = draw(fit_transform(with_values(values), TransformSettings(method)).transform)
+        assert grades.std(axis=0) == pytest.approx(values.std(axis=0), rel=0.03)
+        return np.abs(np.corrcoef(grades.T) - np.corrcoef(values.T)).max()
+
+    assert error("scores") > 0.3
+    assert error("ppmt") < 0.1
 
 
 def test_selective_assaying_does_not_bias_the_histogram():
