@@ -18,6 +18,7 @@ from .scores import NODES, score_range
 
 _CLOUD, _FINAL_CLOUD = 8192, 65_536
 _MOST_TIED_SAMPLES = 2048
+_NEIGHBOURS = 32
 _ROUNDS = 80
 _LEARNING_RATE = 0.01
 # Beside the correlations: how much it counts that scores stay normal and samples stay in place.
@@ -43,6 +44,10 @@ def calibrate(pursuit: Pursuit, known: Known, runner: Runner) -> tuple[Pursuit, 
     cloud = _gaussian_cloud(_FINAL_CLOUD, len(known.tables))
     returned = np.hstack([_go_back(pursuit, cloud[:, s])[0] for s in spans(_FINAL_CLOUD, _CLOUD)])
     margins = np.quantile(pursuit.colouring @ returned, ndtr(_MARGIN_SCORES), axis=1).T
+    # Whatever the steps did to the tails, the tables must span them.
+    shrink = np.minimum(1, 0.9 * NODES[-1] / np.abs(margins).max(axis=1, keepdims=True))
+    pursuit = Pursuit(pursuit.directions, pursuit.shifts, shrink * pursuit.colouring)
+    margins *= shrink
     tables, scores = np.empty_like(known.tables), np.empty_like(known.scores)
     for variable, (margin, table) in enumerate(zip(margins, known.tables, strict=True)):
         error, score = margin - _MARGIN_SCORES, known.scores[:, variable]
@@ -100,9 +105,12 @@ def _descend(pursuit: Pursuit, known: Known, runner: Runner) -> Pursuit:
         runner.progress(done / _ROUNDS)
         points, trail = _go_back(pursuit, start)
         scores = pursuit.colouring @ points[:, :_CLOUD]
-        ranks = np.empty(scores.shape, int)
-        np.put_along_axis(ranks, np.argsort(scores), np.arange(_CLOUD), 1)
+        order, ranks = np.argsort(scores), np.empty(scores.shape, int)
+        np.put_along_axis(ranks, order, np.arange(_CLOUD), 1)
         pull = sum(goal.gradient(ranks) for goal in goals)
+        # Moving neighbours in rank together changes no grade, and would only stretch the scores.
+        common = np.take_along_axis(pull, order, 1).reshape(count, -1, _NEIGHBOURS).mean(axis=2)
+        pull -= np.take_along_axis(common, ranks // _NEIGHBOURS, 1)
         pull = pursuit.colouring @ (pull + _NORMALITY * (scores - quantiles[ranks]))
         pull = np.hstack([pull, ties * (points[:, _CLOUD:] - places)])
         gradient = _backpropagate(pursuit, trail, pull)
