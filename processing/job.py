@@ -98,16 +98,25 @@ class Job(Inputs):
 
     def wants(self, name: str) -> bool:
         """Whether an output was asked for."""
-        return name == "OUTPUT" or self._destination_text(name) != ""
+        return name == "OUTPUT" or self.destination_text(name) != ""
 
     def destination(self, name: str) -> Path:
         """Where a file or folder output will stand in the end."""
         if name not in self.results:
-            text = self._destination_text(name)
+            text = self.destination_text(name)
             if text in ("", QgsProcessing.TEMPORARY_OUTPUT):
                 text = self.algorithm.parameterDefinition(name).generateTemporaryDestination()
             self.results[name] = str(Path(text).expanduser().absolute())
         return Path(self.results[name])
+
+    def destination_text(self, name: str) -> str:
+        """An output as the caller gave it: a path, a provider's address, or nothing."""
+        value = self.parameters.get(name)
+        if isinstance(value, QgsProcessingOutputLayerDefinition):
+            value = value.sink
+        if isinstance(value, QgsProperty):
+            value = value.value(self.context.expressionContext())[0]
+        return "" if compat.is_null(value) else str(value)
 
     def output_file(self, name: str) -> Path:
         """Where to write a file output. Files written beside that path go with it."""
@@ -163,7 +172,7 @@ class Job(Inputs):
         title: str = "",
     ) -> FeatureWriter:
         """A writer that the job closes. `geometry_type` reads like "PointZ" or "MultiPolygon"."""
-        text = self._destination_text(name)
+        text = self.destination_text(name)
         if text in ("", QgsProcessing.TEMPORARY_OUTPUT):
             text = f"memory:{title or self.algorithm.parameterDefinition(name).description()}"
         is_file = not _PROVIDER_PREFIX.match(text)
@@ -236,14 +245,6 @@ class Job(Inputs):
             self.context.addLayerToLoadOnCompletion(self.results[name], details)
             if style:
                 style_on_load(self.context, self.results[name], style)
-
-    def _destination_text(self, name: str) -> str:
-        value = self.parameters.get(name)
-        if isinstance(value, QgsProcessingOutputLayerDefinition):
-            value = value.sink
-        if isinstance(value, QgsProperty):
-            value = value.value(self.context.expressionContext())[0]
-        return "" if compat.is_null(value) else str(value)
 
     def _cluster(self) -> Any:
         if not self.declares("SCHEDULER"):

@@ -13,6 +13,9 @@ from . import compat
 
 Parameter: TypeAlias = core.QgsProcessingParameterDefinition
 
+# For `**RARE`: a parameter that few users need.
+RARE: dict[str, Any] = {"optional": True, "advanced": True}
+
 
 def described(
     parameter: Parameter, help: str, optional: bool = False, advanced: bool = False

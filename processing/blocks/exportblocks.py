@@ -59,7 +59,7 @@ def run(job: Job) -> None:
         model, variables, _benches(job, model), parse_condition(job.text("FILTER"))
     )
     steps = 1 + job.wants("GSLIB")
-    runner, suffix = job.runner.step(0, steps), Path(job._destination_text("OUTPUT")).suffix.lower()
+    runner, suffix = job.runner.step(0, steps), Path(job.destination_text("OUTPUT")).suffix.lower()
     if suffix in _GSLIB_SUFFIXES:
         _write_gslib(job, job.output_file("OUTPUT"), selection, runner)
     elif suffix == ".csv":
