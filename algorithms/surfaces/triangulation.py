@@ -1,4 +1,4 @@
-"""Triangles through points and breaklines, cut at a boundary; and the triangles of flat faces."""
+"""Triangles through points and breaklines, cut at a boundary."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ..arrays import Floats, Objects
+from ..arrays import Floats
 from ..errors import InputError
 from ..runner import Runner, spans
+from .faces import centred_in, ring_vertices
 from .mesh import Mesh
 from .network import CREASE, EDGE, Network, build_network
 from .surface import TriangulatedSurface
@@ -49,7 +50,7 @@ def clip_mesh(mesh: Mesh, boundary: shapely.Geometry, runner: Runner) -> Mesh:
     for span in spans(len(corners), 50_000):
         runner.progress(span.start / len(corners))
         astride[span] = shapely.intersects(edge, shapely.polygons(corners[span, :, :2]))
-    kept = corners[~astride & _centred_in(boundary, corners)]
+    kept = corners[~astride & centred_in(boundary, corners)]
     if astride.any():
         kept = np.vstack([kept, _pieces(mesh.select(astride), boundary, runner.part(1, 1))])
     if not len(kept):
@@ -58,31 +59,6 @@ def clip_mesh(mesh: Mesh, boundary: shapely.Geometry, runner: Runner) -> Mesh:
             "and the CRS of each."
         )
     return Mesh.from_corners(kept, mesh.name)
-
-
-def face_triangles(rings: Sequence[Floats]) -> Floats:
-    """`[triangle, corner, xyz]` of a nearly flat face in space: its outline, then any holes."""
-    outline = rings[0] - rings[0][0]
-    turns = np.cross(outline, np.roll(outline, -1, axis=0))
-    normal = turns.sum(axis=0)
-    if not normal.any() or (len(rings) == 1 and (turns @ normal >= 0).all()):
-        return rings[0][[[0, k, k + 1] for k in range(1, len(outline) - 1)]].reshape(-1, 3, 3)
-    # Seen along the axis nearest its normal, the face is a surface over a plan.
-    axis = int(np.argmax(np.abs(normal)))
-    turned = [np.roll(np.vstack([ring, ring[:1]]), 2 - axis, axis=1) for ring in rings]
-    corners = build_network(np.empty((0, 3)), [(ring, EDGE) for ring in turned]).mesh.corners
-    corners = corners[_centred_in(shapely.Polygon(turned[0], turned[1:]), corners)]
-    return np.roll(corners if normal[axis] > 0 else corners[:, ::-1], axis - 2, axis=2)
-
-
-def ring_vertices(polygons: shapely.Geometry | Objects) -> list[Floats]:
-    """x, y, z of each ring, closed. z is NaN where there is none."""
-    rings = shapely.get_rings(shapely.get_parts(polygons))
-    return [shapely.get_coordinates(ring, include_z=True) for ring in rings]
-
-
-def _centred_in(area: shapely.Geometry, corners: Floats) -> np.ndarray:
-    return shapely.contains_xy(area, corners[:, :, :2].mean(axis=1))
 
 
 def _pieces(mesh: Mesh, boundary: shapely.Geometry, runner: Runner) -> Floats:
@@ -96,4 +72,4 @@ def _pieces(mesh: Mesh, boundary: shapely.Geometry, runner: Runner) -> Floats:
     vertices[unknown, 2] = surface.at(vertices[unknown])
     corners = vertices[network.triangles]
     covered = ~np.isnan(surface.at(corners.mean(axis=1)) + corners[:, :, 2].sum(axis=1))
-    return corners[covered & _centred_in(boundary, corners)]
+    return corners[covered & centred_in(boundary, corners)]

@@ -6,9 +6,10 @@ import shapely
 from scipy.spatial import Delaunay
 
 from orebody.algorithms.errors import InputError
+from orebody.algorithms.surfaces.faces import face_triangles
 from orebody.algorithms.surfaces.mesh import Mesh
 from orebody.algorithms.surfaces.surface import TriangulatedSurface
-from orebody.algorithms.surfaces.triangulation import face_triangles, triangulate
+from orebody.algorithms.surfaces.triangulation import triangulate
 from orebody.tests.surfaces.cases import FAR, lifted, pattern, scattered
 
 
