@@ -1,0 +1,209 @@
+"""Direct block simulation, zone by zone, level by level and tile by tile.
+
+A realization depends on the seed and its own number alone. All realizations follow one path, so
+each system is factored once for a batch, and the size of a batch changes no result.
+"""
+
+import functools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Counts, Floats, Integers
+from ..grid import Grid
+from ..runner import Runner
+from .block_variograms import LAGS, block_variograms
+from .conditioning import Conditioning
+from .tables import build_offsets, nearest_cells
+from .tile_simulation import KNOWN, WANTED, SimulatedTile, Stage, Tile, simulate_tile
+from .tiles import Box, Level, plan_levels
+
+KEPT_POINTS = 5000
+# Points and variograms are kept, for validation, of this many realizations.
+CHECKED_REALIZATIONS = 20
+_MOST_ANCHORS = 2000
+_COLOURS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """`zones` are numbered from 1. `kept` lists the points to keep: block and point, sorted."""
+
+    grid: Grid
+    discretization: Counts
+    neighbours: int
+    seed: int
+    zones: tuple[Conditioning, ...]
+    levels: tuple[list[Level], ...]
+    blocks: int
+    kept: Integers
+
+    @property
+    def variables(self) -> int:
+        return self.zones[0].factors.shape[1]
+
+
+class Batch:
+    """The arrays that some realizations fill. A subclass may keep them in files.
+
+    `zones` is [bench, row, column], with 0 outside. `factors` and `grades` add the axes
+    [variable, realization], as `points` does to the kept points and `variograms`, which are the
+    factors', to [zone, axis, lag]. `tiles` counts finished tiles.
+    """
+
+    def __init__(self, plan: Plan, zones: Integers, realizations: range) -> None:
+        self.zones, self.realizations, self.tiles = zones, realizations, 0
+        each = (plan.variables, len(realizations))
+        self.factors = self.allocate("factors", (*plan.grid.shape, *each))
+        self.grades = self.allocate("grades", (*plan.grid.shape, *each))
+        self.points = self.allocate("points", (len(plan.kept), *each))
+        self.variograms = self.allocate("variograms", (len(plan.zones), 3, len(LAGS), *each))
+
+    def allocate(self, name: str, shape: tuple[int, ...]) -> Floats:
+        return np.full(shape, np.nan, np.float32)
+
+    def finish_tile(self) -> None:
+        self.tiles += 1
+
+    def release(self) -> None:
+        """Called between uses of the arrays, when their memory may be given back."""
+
+
+def plan_simulation(
+    grid: Grid,
+    zones: Integers,
+    conditioning: Sequence[Conditioning],
+    discretization: Counts,
+    neighbours: int,
+    seed: int,
+) -> Plan:
+    """`zones` is [bench, row, column]: 0 outside, else 1 for the first of `conditioning`."""
+    levels = tuple(
+        plan_levels(
+            zones, number, np.linalg.norm(zone.metric * grid.size, axis=0)[::-1], neighbours
+        )
+        for number, zone in enumerate(conditioning, 1)
+    )
+    by_bench = np.array([np.count_nonzero(bench) for bench in zones])
+    kept = _choose_points(zones, by_bench, math.prod(discretization), seed)
+    blocks = int(by_bench.sum())
+    return Plan(grid, discretization, neighbours, seed, tuple(conditioning), levels, blocks, kept)
+
+
+def _choose_points(zones: Integers, by_bench: Integers, per_block: int, seed: int) -> Integers:
+    """One point at random from each of some equal stretches of the model."""
+    count = int(by_bench.sum()) * per_block
+    edges = np.linspace(0, count, min(count, KEPT_POINTS) + 1).round().astype(np.int64)
+    draws = (np.random.PCG64(seed).random_raw(len(edges) - 1) >> np.uint64(1)).astype(np.int64)
+    ranks, points = np.divmod(edges[:-1] + draws % np.diff(edges), per_block)
+    ends = np.cumsum(by_bench)
+    benches, blocks = np.searchsorted(ends, ranks, "right"), np.empty_like(ranks)
+    for bench in np.unique(benches):
+        chosen, active = benches == bench, np.flatnonzero(zones[bench])
+        blocks[chosen] = bench * zones[bench].size + active[ranks[chosen] - ends[bench]]
+    return np.column_stack([blocks, points])
+
+
+def simulate_batch(plan: Plan, batch: Batch, runner: Runner | None = None) -> None:
+    """Fill the batch, carrying on after the tiles that it has finished."""
+    runner = runner or Runner()
+    finished, done = batch.tiles, 0
+    for zone, levels in enumerate(plan.levels, 1):
+        for level in levels:
+            stage = None
+            for colour in range(_COLOURS):
+                tiles = _Colour(plan, batch, zone, level, colour)
+                start, done = done, done + sum(tiles.sizes)
+                skipped = min(finished, len(tiles))
+                start, finished = start + sum(tiles.sizes[:skipped]), finished - skipped
+                del tiles.boxes[:skipped]
+                if not tiles:
+                    continue
+                stage = stage or _prepare_stage(plan, zone, level, batch.realizations)
+                share = runner.part(start / plan.blocks, done / plan.blocks)
+                for index, result in enumerate(share.distribute(simulate_tile, tiles, stage)):
+                    tiles.store(index, result)
+                    batch.finish_tile()
+    _measure_variograms(plan, batch)
+
+
+def _measure_variograms(plan: Plan, batch: Batch) -> None:
+    checked = CHECKED_REALIZATIONS - batch.realizations.start
+    if checked <= 0:
+        return
+    blocks = np.unique(plan.kept[:, 0])
+    for zone, variograms in enumerate(batch.variograms, 1):
+        anchors = blocks[batch.zones.ravel()[blocks] == zone]
+        anchors = anchors[:: 1 + len(anchors) // _MOST_ANCHORS]
+        gamma = block_variograms(batch.factors[..., :checked], batch.zones, anchors, batch.release)
+        variograms[..., :checked] = np.einsum("alffr->alfr", gamma)
+
+
+def _prepare_stage(plan: Plan, zone: int, level: Level, realizations: range) -> Stage:
+    conditioning = plan.zones[zone - 1]
+    cells = nearest_cells(level, plan.grid, conditioning.metric)
+    offsets = build_offsets(
+        conditioning.support, level, cells, plan.grid, plan.discretization, conditioning.metric
+    )
+    key = int(np.random.SeedSequence(plan.seed).generate_state(1)[0])
+    return Stage(plan.grid, conditioning, level, cells, offsets, plan.neighbours, key, realizations)
+
+
+class _Colour(Sequence[Tile]):
+    """The tiles of one colour that have blocks to simulate, each read when the runner asks.
+
+    What a tile may use follows from the order of the colours, never from what the arrays hold, so
+    one that was interrupted can simply be run again.
+    """
+
+    def __init__(self, plan: Plan, batch: Batch, zone: int, level: Level, colour: int) -> None:
+        self._plan, self._batch = plan, batch
+        self._zone, self._level, self._colour = zone, level, colour
+        counted = [(box, np.count_nonzero(self._wanted(box))) for box in level.tiles(colour)]
+        self.boxes = [box for box, size in counted if size]
+        self.sizes = [size for _, size in counted if size]
+
+    def __len__(self) -> int:
+        return len(self.boxes)
+
+    def __getitem__(self, index: Any) -> Any:
+        window = self._level.window(self.boxes[index])
+        blocks, turns = self._level.blocks(window), self._level.turns(window)
+        inside = self._batch.zones[blocks] == self._zone
+        known, wanted = inside & (turns < self._colour), inside & (turns == self._colour)
+        return Tile(
+            corner=tuple(int(part.start) for part in window),
+            states=(known * KNOWN + wanted * WANTED).astype(np.int8),
+            known=self._batch.factors[blocks][known],
+            kept=self._plan.kept[self._kept_in(self.boxes[index])],
+        )
+
+    def store(self, index: int, result: SimulatedTile) -> None:
+        box = self.boxes[index]
+        blocks, wanted = self._level.blocks(box), self._wanted(box)
+        self._batch.factors[blocks][wanted] = result.factors
+        self._batch.grades[blocks][wanted] = result.grades
+        self._batch.points[self._kept_in(box)] = result.points
+
+    def _wanted(self, box: Box) -> Any:
+        inside = self._batch.zones[self._level.blocks(box)] == self._zone
+        return inside & (self._level.turns(box) == self._colour)
+
+    @functools.cached_property
+    def _kept_cells(self) -> tuple[Integers, Integers]:
+        """The kept points that this level of this zone simulates, and their cells [axis, point]."""
+        level, indices = self._level, np.unravel_index(self._plan.kept[:, 0], self._plan.grid.shape)
+        cells, rests = np.divmod(np.column_stack(indices) - level.first, level.stride)
+        chosen = ~rests.any(axis=1) & (self._batch.zones[indices] == self._zone)
+        if level.inherited is not None:
+            starts, steps = np.array([(part.start, part.step) for part in level.inherited]).T
+            chosen &= (cells % steps != starts).any(axis=1)
+        return np.flatnonzero(chosen), np.ascontiguousarray(cells[chosen].T)
+
+    def _kept_in(self, box: Box) -> Integers:
+        rows, cells = self._kept_cells
+        starts, stops = np.array([(part.start, part.stop) for part in box]).T[:, :, None]
+        return rows[((cells >= starts) & (cells < stops)).all(axis=0)]

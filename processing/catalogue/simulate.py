@@ -1,0 +1,140 @@
+from .. import parameters as p
+from ..declaration import Topic, declare
+from . import _estimation, _samples
+from ._samples import RARE
+
+
+@declare(
+    "simulate",
+    "Simulate blocks",
+    Topic.SIMULATION,
+    tags="conditional, gaussian, dbmafsim, MAF, realizations, uncertainty, risk, PPMT",
+)
+def simulate() -> list[p.Parameter]:
+    """Makes equally likely block models of one or many grades, which honour the samples, their
+    histograms, their correlations and their continuity.
+
+    This is direct block simulation with minimum/maximum autocorrelation factors (Boucher and
+    Dimitrakopoulos 2012). Samples are declustered and turned into independent Gaussian factors,
+    each with its own fitted variogram. The points of each block are drawn together, given nearby
+    samples and earlier blocks, turned back into grades and averaged. Samples that lack some of the
+    grades are used. Check the result with 'Validate simulation'.
+
+    The folder gets one block model per realization, a copy of the samples for validation, and the
+    fitted variograms in factor_model.json. To use your own, edit a copy of that file and give it as
+    the variogram model. A typed model describes the normal scores.
+
+    While it runs, finished parts are kept in the subfolder 'unfinished' of the output folder. If a
+    run of more than a few seconds is cancelled or killed, run it again with the same inputs and
+    folder and it carries on from there. An earlier set in the folder stays whole until the new one
+    is finished.
+    """
+    return [
+        *_samples.samples("The grades to simulate together, such as Fe, SiO2 and Al2O3."),
+        p.block_model("BLOCK_MODEL", "Block model", "Blocks with no value in it are left out."),
+        p.integer(
+            "REALIZATIONS",
+            "Realizations",
+            "20 show the spread; P10 and P90 of single blocks need 50 to 100.",
+            50,
+            minimum=1,
+            maximum=10_000,
+        ),
+        p.choice(
+            "TRANSFORM",
+            "Transform",
+            "Normal scores treat each grade alone. PPMT also keeps curved relations between "
+            "grades. Log-ratios keep the sum of the grades within a total.",
+            ["Normal scores", "Projection pursuit (PPMT)", "Log-ratios"],
+        ),
+        p.number(
+            "TOTAL",
+            "Total for log-ratios",
+            "No point's grades add up to more. Empty is 1 for fractions and 100 otherwise.",
+            **RARE,
+        ),
+        p.text(
+            "DISCRETIZATION",
+            "Points in a block",
+            "Along x, y and z, such as 4,4,2; at most 1,000 in all. Empty is 5,5,1, or 4,4 by the "
+            "number of samples that a hole has in a bench, up to 4. 1,1,1 simulates points.",
+            **RARE,
+        ),
+        p.integer(
+            "MAX_SAMPLES",
+            "Neighbours",
+            "Samples and earlier blocks that condition a block. More follow the variogram more "
+            "closely, and take longer.",
+            32,
+            minimum=2,
+            maximum=1000,
+            advanced=True,
+        ),
+        p.number(
+            "RADIUS",
+            "Search radius",
+            "How far samples are sought along the most continuous direction. Empty is twice the "
+            "longest range.",
+            **RARE,
+        ),
+        p.text(
+            "DOMAIN_VARIABLE",
+            "Zone variable of the block model",
+            "Each zone is fitted and simulated from its own samples, and the zones are merged. "
+            "Samples belong to a zone by their domain column, or without one by the block they "
+            "lie in. Empty makes one zone, unless a domain column is chosen.",
+            **RARE,
+        ),
+        p.file(
+            "VARIOGRAM",
+            "Variogram model",
+            "A model of normal scores or of factors, such as an earlier run's factor_model.json, "
+            "for every zone. Empty fits one.",
+            "Variogram models (*.json)",
+            **RARE,
+        ),
+        _estimation.typed_model(),
+        p.folder(
+            "MODELS_FOLDER",
+            "Folder of the zones' models",
+            "Holds factor_model_CODE.json for each zone code, as an earlier run's output does. "
+            "Zones without a file are fitted.",
+            **RARE,
+        ),
+        *_maf_lag(),
+        *_samples.options(weights=True),
+        p.seed(),
+        p.flag(
+            "RESTART",
+            "Discard an unfinished run",
+            "Start afresh even if the output folder holds the finished parts of an earlier run.",
+            advanced=True,
+        ),
+        p.scheduler(),
+        p.folder_output("OUTPUT", "Realizations", "A folder with a block model per realization."),
+        p.block_model_output(
+            "SUMMARY",
+            "Simulation summary",
+            "The mean of each grade under its own name, with its standard deviation, P10, P50 "
+            "and P90.",
+        ),
+    ]
+
+
+def _maf_lag() -> list[p.Parameter]:
+    helps = {
+        "MAF_LAG": (
+            "MAF lag",
+            "The distance in plan at which the factors are made uncorrelated. Empty reaches the "
+            "next holes of the pattern.",
+        ),
+        "MAF_HORIZONTAL_TOLERANCE": (
+            "MAF lag: horizontal tolerance",
+            "Pairs may be this much nearer or further. Empty is half the lag.",
+        ),
+        "MAF_VERTICAL_TOLERANCE": (
+            "MAF lag: vertical tolerance",
+            "Pairs may differ this much in elevation. Empty is one and a half sample spacings.",
+        ),
+    }
+    return [p.number(name, *texts, minimum=0, **RARE) for name, texts in helps.items()]

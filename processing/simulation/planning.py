@@ -1,0 +1,77 @@
+"""From the parameters and the fitted models to a plan, with the checks that come before a run."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...algorithms.arrays import Floats, Integers
+from ...algorithms.errors import InputError
+from ...algorithms.grid import Grid
+from ...algorithms.samples import Samples
+from ...algorithms.simulation.conditioning import prepare_conditioning
+from ...algorithms.simulation.engine import Plan, plan_simulation
+from ...algorithms.simulation.sizing import check_discretization, default_discretization
+from ...algorithms.simulation.zone_models import ZoneModel
+from ...formats.block_model import BlockModel
+from ..job import Job
+
+_UNINFORMED_SHARE = 0.05
+
+
+def require_samples_nearby(model: BlockModel, samples: Samples) -> None:
+    """Refuse, before any fit, a model further from every sample than the samples' own extent."""
+    grid, local = model.grid, model.grid.to_local(samples.coordinates)
+    outside = local - local.clip(0, np.multiply(grid.size, grid.counts))
+    if np.linalg.norm(outside, axis=1).min() > np.linalg.norm(np.ptp(local, axis=0)):
+        raise _no_samples(model, samples, "near")
+
+
+def make_plan(
+    job: Job, model: BlockModel, samples: Samples, numbers: Integers, zones: Sequence[ZoneModel]
+) -> Plan:
+    grid, radius = model.grid, job.optional_positive("RADIUS")
+    points = job.counts("DISCRETIZATION") or default_discretization(grid, samples)
+    check_discretization(points)
+    conditioning = [
+        prepare_conditioning(
+            z.samples.coordinates, z.factors, z.variogram, grid, points, z.transform, radius
+        )
+        for z in zones
+    ]
+    neighbours, seed = job.integer("MAX_SAMPLES"), job.integer("SEED")
+    plan = plan_simulation(grid, numbers, conditioning, points, neighbours, seed)
+    informed = _informed_share(plan, numbers)
+    if informed == 0 and not (grid.locate(samples.coordinates) >= 0).any():
+        raise _no_samples(model, samples, "within the search of")
+    if informed < 1 - _UNINFORMED_SHARE:
+        job.warn(
+            f"About {1 - informed:.0%} of the blocks have no sample within the search. Their "
+            "grades follow the histogram and the variogram alone."
+        )
+    return plan
+
+
+def _informed_share(plan: Plan, numbers: Integers) -> float:
+    blocks, informed = plan.kept[:, 0], 0
+    centres = plan.grid.to_local(plan.grid.centres(blocks))
+    for number, zone in enumerate(plan.zones, 1):
+        distances, _ = zone.nearest(centres[numbers.ravel()[blocks] == number], 1)
+        informed += int(np.isfinite(distances).sum())
+    return informed / len(blocks)
+
+
+def _no_samples(model: BlockModel, samples: Samples, how_near: str) -> InputError:
+    return InputError(
+        f"No samples are {how_near} block model '{model.name}'. The samples span "
+        f"{_span(samples.coordinates)}, and the model {_span(_corners(model.grid))}. Check the "
+        "coordinate columns, the CRS, the model's elevations and the search radius."
+    )
+
+
+def _corners(grid: Grid) -> Floats:
+    return np.column_stack([grid.outline(), [grid.floor(0), grid.floor(grid.benches)] * 2])
+
+
+def _span(points: Floats) -> str:
+    ends = zip("xyz", points.min(axis=0), points.max(axis=0), strict=True)
+    return ", ".join(f"{axis} {low:.8g} to {high:.8g}" for axis, low, high in ends)

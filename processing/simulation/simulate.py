@@ -1,0 +1,134 @@
+import contextlib
+import dataclasses
+from collections.abc import Iterator, Sequence
+
+from ...algorithms.arrays import Integers
+from ...algorithms.blocks.summary import summary_names
+from ...algorithms.cluster import code_signature
+from ...algorithms.errors import InputError
+from ...algorithms.memory import format_bytes
+from ...algorithms.runner import Runner
+from ...algorithms.simulation.engine import Batch, Plan, simulate_batch
+from ...algorithms.simulation.fingerprint import fingerprint
+from ...algorithms.simulation.record import make_records
+from ...algorithms.simulation.sizing import Footprint, estimate_footprint
+from ...algorithms.simulation.zone_models import ZoneModel
+from ...formats.block_model import check_layout
+from ...formats.realizations import write_manifest
+from ...formats.simulation_record import write_records
+from ...formats.staging import require_disk
+from ...formats.unfinished import UnfinishedRun
+from ..job import Job
+from ..samples import read_samples
+from . import fitting, planning, writing
+from .zones import read_zones
+
+
+def run(job: Job) -> None:
+    model, count, runner = job.block_model("BLOCK_MODEL"), job.integer("REALIZATIONS"), job.runner
+    samples, settings = read_samples(job, model), fitting.transform_settings(job)
+    grid, variables = model.grid, samples.variables
+    check_layout(grid, variables)
+    footprint = estimate_footprint(grid, len(variables), count, runner)
+    _require_room(job, footprint)
+    planning.require_samples_nearby(model, samples)
+    numbers, zones = read_zones(job, model, samples)
+    fits = runner.part(0, 0.05)
+    models = [fitting.fit(job, z, settings, fits.step(i, len(zones))) for i, z in enumerate(zones)]
+    plan = planning.make_plan(job, model, samples, numbers, models)
+    chosen = {"discretization": plan.discretization, "neighbours": plan.neighbours}
+    summary = None
+    if job.wants("SUMMARY"):
+        names = [name for variable in variables for name in summary_names(variable)]
+        summary = job.create_block_model("SUMMARY", grid, names, model.crs, **chosen)
+
+    with _resumable(job, plan, numbers, models, footprint) as unfinished:
+        batches = _simulate(job, plan, numbers, unfinished, footprint, runner.part(0.05, 0.9))
+        folder, provenance = writing.open_folder(job), job.provenance(**chosen)
+        writing.write_realizations(
+            folder, model, variables, batches, provenance, runner.part(0.9, 0.96)
+        )
+        if summary:
+            writing.write_summary(summary, variables, batches, runner.part(0.96, 0.99))
+        if len(zones) > 1:
+            writing.write_zones(folder, model, numbers, zones)
+        records = make_records(plan, models, batches)
+        write_records(folder, [zone.code for zone in zones], records)
+        listed = [{"code": zone.code, "name": zone.name} for zone in zones]
+        details = {"transform": settings.method, "total": settings.total, "zones": listed}
+        write_manifest(folder, count, variables, provenance | details)
+
+
+def _require_room(job: Job, footprint: Footprint) -> None:
+    output = job.destination("OUTPUT")
+    if output.is_file():
+        raise InputError(f"The output '{output}' is a file. Give a folder.")
+    disk = footprint.working_disk + footprint.output_disk
+    disk += footprint.summary_disk * job.wants("SUMMARY")
+    job.log(
+        f"The run needs about {format_bytes(footprint.memory)} of memory beside QGIS, and "
+        f"{format_bytes(disk)} of disk, of which {format_bytes(footprint.working_disk)} is freed "
+        "at the end."
+    )
+    require_disk(output, disk - UnfinishedRun(output, {}, False).size, "The simulation")
+    if job.wants("SUMMARY"):
+        require_disk(job.destination("SUMMARY").parent, footprint.summary_disk, "The summary")
+
+
+@contextlib.contextmanager
+def _resumable(
+    job: Job, plan: Plan, numbers: Integers, models: Sequence[ZoneModel], footprint: Footprint
+) -> Iterator[UnfinishedRun]:
+    """The finished parts outlast a failure only if some had been saved: a short run leaves none."""
+    settings = plan.discretization, plan.neighbours, plan.seed, job.integer("REALIZATIONS")
+    inputs = {
+        "the version of Orebody": code_signature(),
+        "the block model": fingerprint([plan.grid, numbers]),
+        "the samples": fingerprint([model.samples for model in models]),
+        "the seed, the search, the discretization or the number of realizations": fingerprint(
+            [settings, job.optional_number("RADIUS")]
+        ),
+        "the transform or the variograms": fingerprint(
+            [dataclasses.replace(model, notes=()) for model in models]
+        ),
+    }
+    unfinished = UnfinishedRun(job.destination("OUTPUT"), inputs, footprint.streamed)
+    if job.flag("RESTART"):
+        unfinished.remove()
+    unfinished.load()
+    if unfinished.has_progress:
+        job.log(f"Resuming from the finished parts in '{unfinished.folder}'.")
+    try:
+        yield unfinished
+    except BaseException:
+        if unfinished.has_progress:
+            with contextlib.suppress(OSError):
+                unfinished.save()
+            job.warn(f"Finished parts are kept in '{unfinished.folder}'. Run again to resume.")
+        else:
+            unfinished.remove()
+        raise
+    unfinished.remove()
+
+
+def _simulate(
+    job: Job,
+    plan: Plan,
+    numbers: Integers,
+    unfinished: UnfinishedRun,
+    footprint: Footprint,
+    runner: Runner,
+) -> list[Batch]:
+    count = job.integer("REALIZATIONS")
+    job.log(
+        f"Simulating {count:,} realizations of {plan.blocks:,} blocks, each from "
+        f"{' × '.join(map(str, plan.discretization))} points and {plan.neighbours} neighbours."
+    )
+    batches: list[Batch] = []
+    for batch in unfinished.batches(plan, numbers, count, footprint.batch):
+        if not batch.is_finished:
+            first, last = batch.realizations.start, batch.realizations.stop
+            simulate_batch(plan, batch, runner.part(first / count, last / count))
+            batch.finish()
+        batches.append(batch)
+    return batches
