@@ -29,7 +29,14 @@ LARGE_SIDE = 4096
 
 warnings.filterwarnings("ignore", category=NotGeoreferencedWarning, module="rasterio")
 
-if _own_proj := PROJDataFinder().search_wheel():
+
+def _runs_on_qgis_gdal() -> bool:
+    """A Linux wheel does if it was imported inside QGIS before `bind_wheels`."""
+    bundled = list(Path(rasterio.__file__).parents[1].glob("rasterio.libs/libgdal*.so*"))
+    return bool(bundled) and not bundled[0].name.endswith(rasterio.__gdal_version__)
+
+
+if (_own_proj := PROJDataFinder().search_wheel()) and not _runs_on_qgis_gdal():
     # A wheel brings its own GDAL, which cannot read the PROJ database that QGIS points it at.
     # Its cache is its own too, and by default would keep a twentieth of the machine's memory.
     set_proj_data_search_path(_own_proj)

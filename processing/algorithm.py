@@ -20,6 +20,7 @@ from qgis.PyQt.QtGui import QIcon
 from ..algorithms.errors import Cancelled, InputError
 from . import compat, requirements
 from .declaration import Declaration
+from .wheels import bind_wheels
 
 ICONS = Path(__file__).parents[1] / "icons"
 
@@ -125,6 +126,7 @@ class DeclaredAlgorithm(QgsProcessingAlgorithm):
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback,
     ) -> dict[str, Any]:
+        bind_wheels()
         # Imported here so that the toolbox loads without numba, rasterio or shapely.
         from .job import Job
 

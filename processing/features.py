@@ -152,4 +152,4 @@ def _wkb(shapes: Any) -> Any:
         return shapes
     array = np.empty(len(shapes), object)
     array[:] = list(shapes)
-    return shapely.to_wkb(array)
+    return shapely.to_wkb(array, output_dimension=3)
