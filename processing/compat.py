@@ -42,6 +42,8 @@ SKIP_GEOMETRY_CHECKS = qgis_name(
 WKT_PREFERRED = qgis_name(
     "Qgis.CrsWktVariant.Preferred", "QgsCoordinateReferenceSystem.WKT_PREFERRED"
 )
+LINE = qgis_name("Qgis.GeometryType.Line", "QgsWkbTypes.LineGeometry")
+POLYGON = qgis_name("Qgis.GeometryType.Polygon", "QgsWkbTypes.PolygonGeometry")
 FAST_INSERT = qgis_name("QgsFeatureSink.Flag.FastInsert")
 
 SOURCE_TYPES = {

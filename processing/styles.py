@@ -110,7 +110,7 @@ def labelled(field: str, size: float = 7, is_expression: bool = False) -> Style:
         settings = QgsPalLayerSettings()
         settings.fieldName, settings.isExpression = field, is_expression
         settings.setFormat(text)
-        if symbol(layer, "black").symbolLayer(0).layerType() == "SimpleLine":
+        if layer.geometryType() == compat.LINE:
             settings.placement = _LINE_PLACEMENT
         layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
         layer.setLabelsEnabled(True)
