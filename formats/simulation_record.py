@@ -17,12 +17,12 @@ OWN_FILES = (RECORD, ZONES, "zones.qml", "factor_model.json", "factor_model_[-0-
 _ARRAYS = ("factors", "points", "blocks", "variograms")
 
 
-def model_path(folder: Path, code: int | None) -> Path:
+def model_path(folder: Path, code: str) -> Path:
     """A zone's variogram model. A model without zones has no code."""
-    return folder / ("factor_model.json" if code is None else f"factor_model_{code}.json")
+    return folder / (f"factor_model_{code}.json" if code else "factor_model.json")
 
 
-def write_records(folder: Path, codes: Sequence[int | None], zones: Sequence[ZoneRecord]) -> None:
+def write_records(folder: Path, codes: Sequence[str], zones: Sequence[ZoneRecord]) -> None:
     arrays = {}
     for number, (code, zone) in enumerate(zip(codes, zones, strict=True), 1):
         write_variogram_model(model_path(folder, code), zone.variogram)

@@ -1,7 +1,6 @@
 from .. import parameters as p
 from ..declaration import Topic, declare
 from . import _estimation, _samples
-from ._samples import RARE
 
 
 @declare(
@@ -18,7 +17,8 @@ def simulate() -> list[p.Parameter]:
     Dimitrakopoulos 2012). Samples are declustered and turned into independent Gaussian factors,
     each with its own fitted variogram. The points of each block are drawn together, given nearby
     samples and earlier blocks, turned back into grades and averaged. Samples that lack some of the
-    grades are used. Check the result with 'Validate simulation'.
+    grades are used. With a domain column or variable, each domain is a zone that is fitted and
+    simulated from its own samples. Check the result with 'Validate simulation'.
 
     The folder gets one block model per realization, a copy of the samples for validation, and the
     fitted variograms in factor_model.json. To use your own, edit a copy of that file and give it as
@@ -51,14 +51,14 @@ def simulate() -> list[p.Parameter]:
             "TOTAL",
             "Total for log-ratios",
             "No point's grades add up to more. Empty is 1 for fractions and 100 otherwise.",
-            **RARE,
+            **p.RARE,
         ),
         p.text(
             "DISCRETIZATION",
             "Points in a block",
             "Along x, y and z, such as 4,4,2; at most 1,000 in all. Empty is 5,5,1, or 4,4 by the "
             "number of samples that a hole has in a bench, up to 4. 1,1,1 simulates points.",
-            **RARE,
+            **p.RARE,
         ),
         p.integer(
             "MAX_SAMPLES",
@@ -75,31 +75,24 @@ def simulate() -> list[p.Parameter]:
             "Search radius",
             "How far samples are sought along the most continuous direction. Empty is twice the "
             "longest range.",
-            **RARE,
+            **p.RARE,
         ),
-        p.text(
-            "DOMAIN_VARIABLE",
-            "Zone variable of the block model",
-            "Each zone is fitted and simulated from its own samples, and the zones are merged. "
-            "Samples belong to a zone by their domain column, or without one by the block they "
-            "lie in. Empty makes one zone, unless a domain column is chosen.",
-            **RARE,
-        ),
+        _estimation.domain_variable(),
         p.file(
             "VARIOGRAM",
             "Variogram model",
             "A model of normal scores or of factors, such as an earlier run's factor_model.json, "
             "for every zone. Empty fits one.",
             "Variogram models (*.json)",
-            **RARE,
+            **p.RARE,
         ),
         _estimation.typed_model(),
         p.folder(
             "MODELS_FOLDER",
             "Folder of the zones' models",
-            "Holds factor_model_CODE.json for each zone code, as an earlier run's output does. "
+            "Holds factor_model_CODE.json for each domain code, as an earlier run's output does. "
             "Zones without a file are fitted.",
-            **RARE,
+            **p.RARE,
         ),
         *_maf_lag(),
         *_samples.options(weights=True),
@@ -137,4 +130,4 @@ def _maf_lag() -> list[p.Parameter]:
             "Pairs may differ this much in elevation. Empty is one and a half sample spacings.",
         ),
     }
-    return [p.number(name, *texts, minimum=0, **RARE) for name, texts in helps.items()]
+    return [p.number(name, *texts, minimum=0, **p.RARE) for name, texts in helps.items()]

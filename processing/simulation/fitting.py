@@ -11,9 +11,9 @@ from ...algorithms.simulation.transform import METHODS, TransformSettings
 from ...algorithms.simulation.zone_models import ZoneModel, fit_zone
 from ...formats.simulation_record import model_path
 from ...formats.variogram_model import read_variogram_model
+from ..domains import Domain
 from ..estimation.settings import given_model
 from ..job import Job
-from .zones import Zone
 
 _SILL_TOLERANCE = 0.1
 _CORRELATION_TOLERANCE = 0.25
@@ -28,16 +28,21 @@ def transform_settings(job: Job) -> TransformSettings:
     return TransformSettings(method, total, MafLag(*map(job.optional_number, names)))
 
 
-def fit(job: Job, zone: Zone, settings: TransformSettings, runner: Runner) -> ZoneModel:
+def file_code(zone: Domain) -> str:
+    """The code in the name of a zone's model file; none where the model has no domains."""
+    return f"{zone.code:.7g}" if zone.name else ""
+
+
+def fit(job: Job, zone: Domain, settings: TransformSettings, runner: Runner) -> ZoneModel:
     try:
         saved = _saved_model(job, zone)
         model = fit_zone(zone.name, zone.samples, settings, saved, runner)
     except InputError as error:
         if not zone.name:
             raise
-        raise InputError(f"Zone {zone.name}: {error}") from error
+        raise InputError(f"Domain {zone.name}: {error}") from error
     if zone.name:
-        job.log(f"Zone {zone.name}: {len(zone.samples):,} samples.")
+        job.log(f"Domain {zone.name}: {len(zone.samples):,} samples.")
     for note in model.notes:
         job.log(note)
     origin = "Fitted" if saved is None else "Given"
@@ -50,18 +55,18 @@ def fit(job: Job, zone: Zone, settings: TransformSettings, runner: Runner) -> Zo
     return model
 
 
-def _saved_model(job: Job, zone: Zone) -> VariogramModel | None:
+def _saved_model(job: Job, zone: Domain) -> VariogramModel | None:
     model = given_model(job, zone.samples.variables, ("scores", "factors"))
     if not job.given("MODELS_FOLDER"):
         return model
-    path = model_path(job.path("MODELS_FOLDER"), zone.code)
+    path = model_path(job.path("MODELS_FOLDER"), file_code(zone))
     if path.is_file():
         return read_variogram_model(path)
     job.warn(f"{job.label('MODELS_FOLDER')} has no {path.name}.")
     return model
 
 
-def _warn_of_misfit(job: Job, zone: Zone, model: ZoneModel) -> None:
+def _warn_of_misfit(job: Job, zone: Domain, model: ZoneModel) -> None:
     sills = np.diag(model.variogram.sill)
     if not sills.all():
         raise InputError(f"The variogram model{zone.where} has a total sill of zero. Make it 1.")

@@ -13,6 +13,7 @@ from ...algorithms.simulation.engine import Plan, plan_simulation
 from ...algorithms.simulation.sizing import check_discretization, default_discretization
 from ...algorithms.simulation.zone_models import ZoneModel
 from ...formats.block_model import BlockModel
+from ..domains import Domains
 from ..job import Job
 
 _UNINFORMED_SHARE = 0.05
@@ -24,6 +25,21 @@ def require_samples_nearby(model: BlockModel, samples: Samples) -> None:
     outside = local - local.clip(0, np.multiply(grid.size, grid.counts))
     if np.linalg.norm(outside, axis=1).min() > np.linalg.norm(np.ptp(local, axis=0)):
         raise _no_samples(model, samples, "near")
+
+
+def read_zones(job: Job, domains: Domains) -> Integers:
+    """Each block's place among the domains, from 1; or 0 where nothing is simulated."""
+    model = domains.model
+    numbers = np.empty(model.grid.shape, np.min_scalar_type(len(domains.members)))
+    for bench in range(model.grid.benches):
+        job.runner.check()
+        numbers[bench] = domains.read(bench) + 1
+    if not numbers.any():
+        raise InputError(
+            f"Block model '{model.name}' has no block with a value of {model.variables[0]}, so "
+            "there is nothing to simulate. Choose another model."
+        )
+    return numbers
 
 
 def make_plan(

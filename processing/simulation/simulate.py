@@ -18,10 +18,10 @@ from ...formats.realizations import write_manifest
 from ...formats.simulation_record import write_records
 from ...formats.staging import require_disk
 from ...formats.unfinished import UnfinishedRun
+from ..domains import match_domains
 from ..job import Job
 from ..samples import read_samples
 from . import fitting, planning, writing
-from .zones import read_zones
 
 
 def run(job: Job) -> None:
@@ -32,7 +32,8 @@ def run(job: Job) -> None:
     footprint = estimate_footprint(grid, len(variables), count, runner)
     _require_room(job, footprint)
     planning.require_samples_nearby(model, samples)
-    numbers, zones = read_zones(job, model, samples)
+    domains = match_domains(job, samples, model)
+    numbers, zones = planning.read_zones(job, domains), domains.members
     fits = runner.part(0, 0.05)
     models = [fitting.fit(job, z, settings, fits.step(i, len(zones))) for i, z in enumerate(zones)]
     plan = planning.make_plan(job, model, samples, numbers, models)
@@ -53,8 +54,8 @@ def run(job: Job) -> None:
         if len(zones) > 1:
             writing.write_zones(folder, model, numbers, zones)
         records = make_records(plan, models, batches)
-        write_records(folder, [zone.code for zone in zones], records)
-        listed = [{"code": zone.code, "name": zone.name} for zone in zones]
+        write_records(folder, [fitting.file_code(zone) for zone in zones], records)
+        listed = [{"code": fitting.file_code(zone), "name": zone.name} for zone in zones]
         details = {"transform": settings.method, "total": settings.total, "zones": listed}
         write_manifest(folder, count, variables, provenance | details)
 

@@ -13,8 +13,8 @@ from ...algorithms.runner import Runner, spans
 from ...algorithms.simulation.engine import Batch
 from ...formats import realizations, simulation_record
 from ...formats.block_model import BlockModel, BlockModelWriter
+from ..domains import Domain
 from ..job import Job
-from .zones import Zone
 
 _VALUES_AT_A_TIME = 1_000_000
 
@@ -78,7 +78,9 @@ def _summarize_bench(place: tuple[int, int], batches: Sequence[Batch], runner: R
     return statistics
 
 
-def write_zones(folder: Path, model: BlockModel, numbers: Integers, zones: Sequence[Zone]) -> None:
+def write_zones(
+    folder: Path, model: BlockModel, numbers: Integers, zones: Sequence[Domain]
+) -> None:
     names = {number: zone.name for number, zone in enumerate(zones, 1)}
     path = folder / simulation_record.ZONES
     with BlockModelWriter(path, model.grid, ["zone"], model.crs, codes={"zone": names}) as writer:

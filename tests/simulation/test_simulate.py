@@ -18,6 +18,31 @@ def job(tmp_path):
     return small_job(tmp_path)
 
 
+def test_walker_lake_with_defaults_holds_against_the_exhaustive_truth(process, shared, tmp_path):
+    folder = shared / "data" / "walker-lake"
+    x, y, v = np.loadtxt(
+        folder / "walker_exhaustive.csv", delimiter=",", skiprows=1, usecols=(2, 3, 1), unpack=True
+    )
+    truth = np.zeros((300, 260))
+    truth[y.astype(int) - 1, x.astype(int) - 1] = v
+    truth = truth.reshape(60, 5, 52, 5).mean(axis=(1, 3))
+    model = write_model(tmp_path / "m.tif", Grid((0.5, 0.5, 0), (5, 5, 1), (52, 60, 1)), domain=1)
+    results = process(
+        "simulate",
+        INPUT=folder / "walker_sample.csv",
+        FIELDS=["V"],
+        BLOCK_MODEL=model,
+        REALIZATIONS=100,
+        SUMMARY=True,
+    )
+    blocks, summary = read_set(results["OUTPUT"])["V"][:, 0], read_model(results["SUMMARY"])
+    low, high = summary["V_p10"][0], summary["V_p90"][0]
+    assert blocks.mean() == pytest.approx(truth.mean(), rel=0.07)
+    assert blocks.var(axis=(1, 2)).mean() == pytest.approx(truth.var(), rel=0.2)
+    assert np.sqrt(np.mean((summary["V"][0] - truth) ** 2)) <= 117
+    assert 0.72 <= np.mean((low <= truth) & (truth <= high)) <= 0.88
+
+
 def test_the_summary_describes_the_realizations(process, job):
     results = process("simulate", **{**job, "REALIZATIONS": 70}, SUMMARY=True)
     cubes, summary = read_set(results["OUTPUT"]), read_model(results["SUMMARY"])
