@@ -29,11 +29,11 @@ def find_start(benches: Iterable[tuple[Booleans, Floats]]) -> tuple[float, float
 
 
 def number_units(
-    units: Integers, zones: Integers, start: tuple[float, float], schedule: Floats | None = None
+    units: Integers, zones: Integers, start: tuple[float, float], periods: Floats | None = None
 ) -> Floats:
-    """Number a bench's units from 1: by schedule, then by zone, then outward from `start`.
+    """Number a bench's units from 1: by period, then by zone, then outward from `start`.
 
-    A unit takes the earliest schedule value of its blocks; those with none come last.
+    `periods` are those of each block's unit. Units with none come last.
     """
     inside = units >= 0
     owners, count = units[inside], units.max() + 1
@@ -44,8 +44,8 @@ def number_units(
     )
     zone, period = np.zeros(count), np.full(count, np.inf)
     zone[owners] = zones[inside]
-    if schedule is not None:
-        np.fmin.at(period, owners, schedule[inside].astype(float))
+    if periods is not None:
+        period[owners] = np.nan_to_num(periods[inside], nan=np.inf)
     ranks = np.argsort(np.lexsort((np.hypot(north, east), zone, period)))
     numbers = np.full(units.shape, np.nan, dtype=np.float32)
     numbers[inside] = ranks[owners] + 1

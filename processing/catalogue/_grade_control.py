@@ -1,6 +1,7 @@
 """Parameters that the grade control algorithms share."""
 
 from .. import parameters as p
+from ._blocks import OPTIONAL_ADVANCED, tonnage
 
 TOTALS = {
     "PLANT_TONNES": "Tonnes sent to the plant",
@@ -9,7 +10,6 @@ TOTALS = {
     "DILUTION": "Dilution, % of plant tonnes",
     "ORE_LOSS": "Ore loss, % of ore in place",
 }
-_OPTIONAL = {"optional": True, "advanced": True}
 
 
 def economics() -> list[p.Parameter]:
@@ -50,7 +50,7 @@ def economics() -> list[p.Parameter]:
                 "Used with prices. The block is mined either way, so only the difference between "
                 "the two mining costs counts. One given alone stands for both.",
                 minimum=0,
-                **_OPTIONAL,
+                **OPTIONAL_ADVANCED,
             )
             for kind in ("ore", "waste")
         ),
@@ -61,40 +61,20 @@ def economics() -> list[p.Parameter]:
             "variable's own unit. P,0.08,100 charges 2 a tonne at a grade of 0.10. Rows for one "
             "variable add up. With a cutoff, the charge is in units of the cutoff's grade.",
             ["Variable", "Limit", "Charge per unit above it"],
-            **_OPTIONAL,
+            **OPTIONAL_ADVANCED,
         ),
     ]
 
 
-def tonnes_and_grades(is_essential: bool = False) -> list[p.Parameter]:
+def tonnes_and_grades() -> list[p.Parameter]:
     return [
-        p.number(
-            "DENSITY",
-            "Density",
-            "Tonnes per cubic unit of the model. Empty uses the model's variable of tonnes or of "
-            "density, or else 2.7.",
-            minimum=0,
-            optional=True,
-            advanced=not is_essential,
-        ),
-        p.text(
-            "DENSITY_VARIABLE",
-            "Variable of density",
-            "Needed only if its name is not one like density or SG.",
-            **_OPTIONAL,
-        ),
-        p.text(
-            "TONNES_VARIABLE",
-            "Variable of block tonnes",
-            "Needed only if its name is not one like tonnes or tonnage.",
-            **_OPTIONAL,
-        ),
+        *tonnage(),
         p.text(
             "GRADES",
             "Grades to report",
             "Variables to carry into the results, separated by commas. Empty takes all that "
             "their names show to be grades.",
-            **_OPTIONAL,
+            **OPTIONAL_ADVANCED,
         ),
     ]
 
@@ -111,7 +91,7 @@ def profit_model() -> list[p.Parameter]:
             "VARIABLE",
             "Variable of profit",
             "Empty takes 'profit', or else the first variable or band.",
-            **_OPTIONAL,
+            **OPTIONAL_ADVANCED,
         ),
     ]
 
@@ -152,14 +132,14 @@ def unit_rules() -> list[p.Parameter]:
             "A GSLIB, CSV or spreadsheet file with a shape's Index and its Penalty, a fraction, "
             "on each row. A shape that is not listed is forbidden. Empty gives 0 to shapes 52 and "
             "805 and 0.05 to the others. The report pictures them all.",
-            **_OPTIONAL,
+            **OPTIONAL_ADVANCED,
         ),
         p.point(
             "START",
             "Start point",
             "Mining moves outward from here, which turns the shapes. Empty takes the centre of the "
             "top bench of the first stage.",
-            **_OPTIONAL,
+            **OPTIONAL_ADVANCED,
         ),
     ]
 
@@ -177,13 +157,14 @@ def stages() -> list[p.Parameter]:
             "Variable of stages",
             "Empty takes one named like stage, phase, pushback or period, or else the first. "
             "Without a model of stages, it names a variable of the input.",
-            **_OPTIONAL,
+            **OPTIONAL_ADVANCED,
         ),
         p.source(
             "STAGE_POLYGONS",
             "Or pit stages as polygons",
-            "Outlines by bench. A block belongs to the earliest stage that holds its centre.",
-            "polygon",
+            "Polygons or closed lines by bench. A block belongs to the earliest stage that holds "
+            "its centre.",
+            "polygon line",
             optional=True,
         ),
         *outline_fields("STAGE", "STAGE_POLYGONS"),
@@ -204,7 +185,7 @@ def outline_fields(kind: str, parent: str) -> list[p.Parameter]:
             f"Field that names the {word}",
             f"Numbers or text. Empty takes one named like {word}, or else numbers the polygons.",
             parent,
-            **_OPTIONAL,
+            **OPTIONAL_ADVANCED,
         ),
         p.field(
             "BENCH_FIELD",
@@ -212,6 +193,6 @@ def outline_fields(kind: str, parent: str) -> list[p.Parameter]:
             "Empty takes one named like bench, floor or RL, or else the polygon's own elevation. "
             "A polygon with neither applies to every bench.",
             parent,
-            **_OPTIONAL,
+            **OPTIONAL_ADVANCED,
         ),
     ]

@@ -32,7 +32,7 @@ def expectedprofit() -> list[p.Parameter]:
             "INPUT", "Or one block model", "Estimated grades, or one realization.", optional=True
         ),
         *shared.economics(),
-        *shared.tonnes_and_grades(is_essential=True),
+        *shared.tonnes_and_grades(),
         p.scheduler(),
         p.block_model_output(
             "OUTPUT", "Expected profit", "Variables profit, ore_probability, tonnes and the grades."

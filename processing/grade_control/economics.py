@@ -5,12 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...algorithms.blocks.weighing import Weighing
 from ...algorithms.errors import InputError
 from ...algorithms.grade_control.economics import Blocks, Deduction, Economics, Product
 from ...algorithms.grade_control.variables import OWN_VARIABLES, grade_variables
 from ...formats.block_model import BlockModel
+from ..blocks.tonnage import read_tonnage
 from ..job import Job
-from .rock import Tonnage, chosen_grades, read_tonnage
+from .rock import chosen_grades, read_tonnes
 
 _COSTS = ("PROCESSING_COST", "ORE_MINING_COST", "WASTE_MINING_COST")
 _SPELLINGS = {
@@ -28,14 +30,14 @@ class Valuation:
 
     economics: Economics
     products: tuple[Product, ...]
-    tonnage: Tonnage
+    weighing: Weighing
     grades: tuple[str, ...]
 
     def read(self, model: BlockModel, bench: int, rows: slice = slice(None)) -> Blocks:
         grades = {name: model.read_bench(name, bench, rows) for name in self.grades}
         for product in self.products:
             product.check_grades(grades[product.variable])
-        return Blocks(self.tonnage.read(model, bench, rows), grades)
+        return Blocks(read_tonnes(self.weighing, model, bench, rows), grades)
 
 
 def read_valuation(job: Job, model: BlockModel) -> Valuation:
@@ -53,9 +55,9 @@ def read_valuation(job: Job, model: BlockModel) -> Valuation:
         )
     for line in economics.describe():
         job.log(line)
-    tonnage = read_tonnage(job, model)
-    grades = dict.fromkeys([*economics.variables, *chosen_grades(job, model, tonnage.variables)])
-    return Valuation(economics, products, tonnage, tuple(grades))
+    weighing = read_tonnage(job, model).weighing
+    grades = dict.fromkeys([*economics.variables, *chosen_grades(job, model, weighing.variables)])
+    return Valuation(economics, products, weighing, tuple(grades))
 
 
 def _from_prices(

@@ -121,7 +121,7 @@ def _conclude(
     profit: float,
     with_grade: float,
 ) -> None:
-    needed = ", ".join([*valuation.economics.variables, *valuation.tonnage.variables])
+    needed = ", ".join([*valuation.economics.variables, *valuation.weighing.variables])
     if not valued:
         raise InputError(f"No block has a value for all that its profit needs: {needed}.")
     if with_grade > valued:

@@ -1,50 +1,81 @@
 """Feasibility grade control, a bench at a time."""
 
-import numpy as np
+import dataclasses
+from collections.abc import Mapping
 
+from ...algorithms.arrays import Floats
+from ...algorithms.errors import InputError
 from ...algorithms.grade_control.classes import classify
+from ...algorithms.grade_control.ledger import NO_STAGE, Bench
 from ...algorithms.grade_control.regions import class_polygons, unit_polygons
+from ...algorithms.grade_control.schedule import unit_periods
 from ...algorithms.grade_control.sequence import number_units
+from ...algorithms.grade_control.totals import Totals
 from ...algorithms.grade_control.units import UnitHistory, form_units
+from ...algorithms.grade_control.variables import PERIOD
 from ...reports.grade_control import fgc_page
+from ...reports.selection import stage_name
 from ..job import Job
 from .profit_model import ProfitModel
 from .selection import SelectionWriter
-from .stages import read_stages
+from .stages import read_schedule, read_stages
 from .unit_rules import describe_rules, read_start, read_unit_rules
 
 
 def run(job: Job) -> None:
     rules, model = read_unit_rules(job), job.block_model("INPUT")
     source, grid = ProfitModel(job, model, read_stages(job, model)), model.grid
-    writer, history = SelectionWriter(job, source), UnitHistory()
+    schedule, period_names = read_schedule(job, model, source.stages)
+    writer = SelectionWriter(job, source, {PERIOD: period_names} if schedule else {})
     start, start_in_words = read_start(job, model, source.profit_and_stages)
-    for number in range(grid.benches):
-        bench = source.bench(number)
-        if np.isnan(bench.profit).all():
-            continue
+    history = UnitHistory()
+    by_period: dict[float, Totals] = {}
+    for number, bench, runner in source.benches(job.runner):
         zones = bench.zones()[1]
-        runner = job.runner.step(number, grid.benches)
         result = form_units(bench.profit, rules, start, zones, number, runner)
-        classes = classify(bench.profit, result.to_plant)
-        units = number_units(result.units, zones, start)
-        writer.write_bench(number, bench, classes, units)
         history.add(result)
+        classes, periods = classify(bench.profit, result.to_plant), None
+        if schedule:
+            periods = unit_periods(result.units, schedule(number))
+            writer.model.write_bench(PERIOD, number, periods)
+            _add_periods(by_period, bench, classes, periods)
+        units = number_units(result.units, zones, start, periods)
+        writer.write_bench(number, bench, classes, units)
         if job.wants("POLYGONS"):
             writer.write_polygons("POLYGONS", number, class_polygons(bench, classes, grid))
         if job.wants("UNITS"):
             outlines = unit_polygons(bench, classes, units, grid)
             writer.write_polygons("UNITS", number, outlines, is_multi=True)
     selection = writer.finish("Grade control")
+    named_periods = _checked_periods(job, by_period, period_names)
     job.log(f"{history.describe(rules.size)}.")
     job.results["OBJECTIVE"] = float(history.objectives[-1])
     if job.wants("REPORT"):
         facts = {
-            "Profit": f"'{source.variable}' of {model.name}",
-            "Blocks": str(grid),
-            "Tonnes": source.tonnage.description,
+            **source.facts(),
             "Mining units": describe_rules(rules),
             "Formed": history.describe(rules.size),
             "Start point": start_in_words,
         }
-        job.write_report(fgc_page(selection, facts, rules, history))
+        job.write_report(fgc_page(selection, facts, rules, history, named_periods))
+
+
+def _add_periods(
+    totals: dict[float, Totals], bench: Bench, classes: Floats, periods: Floats
+) -> None:
+    present, zones = dataclasses.replace(bench, stages=periods).zones()
+    for period, part in zip(present, bench.totals(classes, zones), strict=True):
+        totals[period] = totals[period] + part if period in totals else part
+
+
+def _checked_periods(
+    job: Job, totals: Mapping[float, Totals], names: Mapping[int, str]
+) -> dict[str, Totals]:
+    if list(totals) == [NO_STAGE]:
+        raise InputError(
+            "The schedule gives no block a period. Check that its stages are named as in the pit "
+            "stages, and that its benches are floor elevations."
+        )
+    if NO_STAGE in totals:
+        job.warn(f"{totals[NO_STAGE].blocks():,} blocks have no period, and are numbered last.")
+    return {stage_name(period, names): totals[period] for period in sorted(totals)}

@@ -1,15 +1,19 @@
 """The input of grade control and of dig limits, bench by bench."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ...algorithms.arrays import Floats
 from ...algorithms.errors import InputError
 from ...algorithms.grade_control.ledger import Bench
+from ...algorithms.grade_control.stages import Stages
 from ...algorithms.grade_control.variables import PROBABILITY, PROFIT
+from ...algorithms.runner import Runner
 from ...formats.block_model import BlockModel
+from ..blocks.tonnage import read_tonnage
 from ..job import Job
-from .rock import chosen_grades, read_tonnage
-from .stages import Stages
+from .rock import chosen_grades, read_tonnes
 
 # Files mark blocks without a value by 1E31 or the least float, and do not always say so.
 _NO_VALUE = 1e30
@@ -20,23 +24,36 @@ class ProfitModel:
         self.model, self.grid, self.stages = model, model.grid, stages
         self.variable = model.variable(job.text("VARIABLE"), PROFIT)
         job.log(f"Profit is '{self.variable}' of '{model.name}': {self.grid}.")
-        self.tonnage = read_tonnage(job, model)
-        self.grades = chosen_grades(job, model, (self.variable, *self.tonnage.variables))
+        self.weighing = read_tonnage(job, model).weighing
+        self.grades = chosen_grades(job, model, (self.variable, *self.weighing.variables))
         if PROBABILITY in model.variables:
             self.grades.append(PROBABILITY)
 
     def profit_and_stages(self, number: int) -> tuple[Floats, Floats]:
-        profit, stages = self.model.read_bench(self.variable, number), self.stages.read(number)
-        return self.stages.within(np.where(np.abs(profit) < _NO_VALUE, profit, np.nan), stages)
+        profit = self.model.read_bench(self.variable, number)
+        return self.stages.apply(number, np.where(np.abs(profit) < _NO_VALUE, profit, np.nan))
 
-    def bench(self, number: int) -> Bench:
-        profit, stages = self.profit_and_stages(number)
+    def benches(self, runner: Runner) -> Iterator[tuple[int, Bench, Runner]]:
+        """Each bench that has blocks, with its number and its share of the progress."""
+        for number in range(self.grid.benches):
+            runner.check()
+            profit, stages = self.profit_and_stages(number)
+            outside = np.isnan(profit)
+            if outside.all():
+                continue
+            tonnes = read_tonnes(self.weighing, self.model, number)
+            grades = {name: self.model.read_bench(name, number) for name in self.grades}
+            for values in (tonnes, *grades.values()):
+                values[outside] = np.nan
+            bench = Bench(profit, tonnes, grades, stages)
+            yield number, bench, runner.step(number, self.grid.benches)
 
-        def inside(values: Floats) -> Floats:
-            return np.where(np.isnan(profit), np.nan, values)
-
-        grades = {name: inside(self.model.read_bench(name, number)) for name in self.grades}
-        return Bench(profit, inside(self.tonnage.read(self.model, number)), grades, stages)
+    def facts(self) -> dict[str, str]:
+        return {
+            "Profit": f"'{self.variable}' of {self.model.name}",
+            "Blocks": str(self.grid),
+            "Tonnes": self.weighing.description,
+        }
 
     def nothing_to_classify(self) -> InputError:
         where = f" inside a {self.stages.word}" if self.stages.is_limit else ""

@@ -1,47 +1,46 @@
 """What grade control and dig limits both write: the model, the polygons and the totals."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from ...algorithms.arrays import Floats, Objects
+from ...algorithms.errors import InputError
 from ...algorithms.grade_control import variables
 from ...algorithms.grade_control.classes import CLASS_COLOURS, CLASS_NAMES
 from ...algorithms.grade_control.ledger import NO_STAGE, Bench, Ledger
 from ...algorithms.grade_control.regions import Table
+from ...formats.block_model import Codes
 from ...formats.block_style import class_legend
 from ...reports.selection import Selection
 from .. import styles
 from ..features import FeatureWriter
 from ..job import Job
 from .profit_model import ProfitModel
-from .sizes import announce_size
+from .sizes import announce_size, bench_memory
 
-_WORKING_BYTES, _BYTES_PER_GRADE, _POLYGON_BYTES = 400, 40, 30
+_POLYGON_BYTES_PER_BLOCK = 30
 _OWN = (variables.CLASS, variables.UNIT, variables.PROFIT, variables.TONNES, variables.STAGE)
 
 
 class SelectionWriter:
-    """Takes classified benches in any order."""
+    """Takes classified benches in any order. The caller writes its `extra_variables` itself."""
 
     def __init__(
         self,
         job: Job,
         source: ProfitModel,
-        extra_variables: Sequence[str] = (),
+        extra_variables: Codes | None = None,
         yardstick: int = 2,
     ) -> None:
         self._job, self._source, grid = job, source, source.grid
         self.ledger = Ledger(yardstick)
-        codes = {variables.CLASS: CLASS_NAMES}
-        if source.stages.names:
-            codes[variables.STAGE] = dict(source.stages.names)
-        names = [*_OWN, *extra_variables, *source.grades]
+        extra = extra_variables or {}
+        tables = {variables.CLASS: CLASS_NAMES, variables.STAGE: source.stages.names, **extra}
+        codes = {name: table for name, table in tables.items() if table}
+        names = [*_OWN, *extra, *source.grades]
         self.model = job.create_block_model("OUTPUT", grid, names, source.model.crs, codes)
         self.model.legend = class_legend(CLASS_NAMES, CLASS_COLOURS)
-        per_block = _WORKING_BYTES + _BYTES_PER_GRADE * len(source.grades)
-        polygons = _POLYGON_BYTES * grid.block_count * job.wants("POLYGONS")
-        announce_size(job, self.model, per_block * grid.block_count // grid.benches, polygons)
+        polygons = _POLYGON_BYTES_PER_BLOCK * grid.block_count * job.wants("POLYGONS")
+        announce_size(job, self.model, bench_memory(grid, len(source.grades)), polygons)
         self._layers: dict[str, FeatureWriter] = {}
         self._pictured: tuple[int, Floats] | None = None
         self._most_ore, self._unweighed = -1, 0
@@ -84,7 +83,7 @@ class SelectionWriter:
         )
         for sentence in selection.summary():
             job.log(sentence)
-        self._warn()
+        self._check_totals()
         totals = self.ledger.total().chosen
         job.results.update(
             PLANT_TONNES=totals.plant_tonnes,
@@ -95,7 +94,7 @@ class SelectionWriter:
         )
         return selection
 
-    def _warn(self) -> None:
+    def _check_totals(self) -> None:
         job, source, totals = self._job, self._source, self.ledger.total().chosen
         if self._unweighed:
             job.warn(f"{self._unweighed:,} blocks have a profit but no tonnes, and count as 0 t.")
@@ -105,6 +104,11 @@ class SelectionWriter:
             job.warn(
                 f"No block has '{source.variable}' below zero, so nothing dilutes ore. If it is "
                 "a grade, turn it into a profit with 'Expected profit' first."
+            )
+        if source.stages.is_given and self.ledger.stages == [NO_STAGE]:
+            raise InputError(
+                "No block lies in any stage. Check that the stages cover the same ground and "
+                "benches as the model, in the same coordinates."
             )
         if source.stages.is_given and NO_STAGE in self.ledger.stages:
             apart = self.ledger.total(stage=NO_STAGE).chosen

@@ -1,9 +1,18 @@
 """The estimate of memory and disk that precedes a run."""
 
+from ...algorithms.grid import Grid
 from ...algorithms.memory import format_bytes, require_memory
 from ...formats.block_model import BlockModelWriter
 from ...formats.staging import require_disk
 from ..job import Job
+
+# Bytes for each block of a bench, from the peak memory of runs on large benches.
+_WORKING_BYTES, _BYTES_PER_GRADE = 400, 40
+
+
+def bench_memory(grid: Grid, grades: int) -> int:
+    """What it takes to classify one bench."""
+    return (_WORKING_BYTES + _BYTES_PER_GRADE * grades) * grid.block_count // grid.benches
 
 
 def announce_size(job: Job, writer: BlockModelWriter, memory: float, other_disk: float = 0) -> None:

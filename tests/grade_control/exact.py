@@ -2,8 +2,10 @@
 
 import functools
 import itertools
+import json
 
 import numpy as np
+import shapely
 from scipy import ndimage, sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
@@ -32,6 +34,21 @@ def mixed_windows(profit, side, count):
 def patchy_profit(seed, shape, smoothness=1.2):
     field = ndimage.gaussian_filter(np.random.default_rng(seed).normal(size=shape), smoothness)
     return 100 * (field - field.mean()) / field.std()
+
+
+def write_outlines(path, shapes, **columns):
+    """A GeoJSON layer in UTM zone 22 S, since the format would otherwise mean degrees."""
+    features = [
+        {
+            "type": "Feature",
+            "geometry": shapely.geometry.mapping(shape),
+            "properties": {name: values[row] for name, values in columns.items()},
+        }
+        for row, shape in enumerate(shapes)
+    ]
+    crs = {"type": "name", "properties": {"name": "EPSG:31982"}}
+    path.write_text(json.dumps({"type": "FeatureCollection", "crs": crs, "features": features}))
+    return path
 
 
 def index_of(cells, start=(-1, -1)):

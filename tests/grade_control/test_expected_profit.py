@@ -78,7 +78,7 @@ def test_neither_threads_nor_the_budget_change_a_bit(process, tmp_path, monkeypa
 
 def test_a_model_alone_takes_its_first_grade_its_density_and_the_mean(process, tmp_path):
     path = write_model(
-        tmp_path / "model.tif", domain=[1, 1, 1], Fe=[50, 60, 70], Fe_sd=1, SG=[2, 3, np.nan]
+        tmp_path / "model.tif", domain=[1, 1, 1], Fe=[50, 60, 70], Fe_sd=1, SG=[2, 3, -99]
     )
     result = read_model(process("expectedprofit", INPUT=path)["OUTPUT"])
     assert list(result) == ["profit", "ore_probability", "tonnes", "Fe"]
@@ -99,13 +99,12 @@ def test_a_model_alone_takes_its_first_grade_its_density_and_the_mean(process, t
         ({"PRODUCTS": ["Fe", "%", "2,300", "t", 90], "PROCESSING_COST": 5}, "price is '2,300'"),
         ({"PRODUCTS": "Fe,%,100,ton,90", "PROCESSING_COST": 5}, "price unit of 'Fe'"),
         ({"CUTOFF": 55, "DENSITY": 0}, "above zero"),
-        ({"CUTOFF": 55, "DENSITY_VARIABLE": "gaps"}, "negative"),
         ({"CUTOFF": 55, "VARIABLE": "empty"}, "No block has a value"),
         ({"INPUT": None}, "exactly one"),
     ],
 )
 def test_bad_economics_name_the_cause(process, tmp_path, parameters, message):
-    path = write_model(tmp_path / "model.tif", Fe=[50, 60, 70], gaps=[2, -99, 2], empty=np.nan)
+    path = write_model(tmp_path / "model.tif", Fe=[50, 60, 70], empty=np.nan)
     assert message in process.refused("expectedprofit", **{"INPUT": path, **parameters})
 
 

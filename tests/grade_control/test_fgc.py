@@ -7,9 +7,10 @@ import pytest
 import shapely
 
 from orebody.algorithms.grid import Grid
+from orebody.formats.penalties import read_penalties
 from orebody.formats.raster import Surface, write_surface
 from orebody.tests.grade_control import exact
-from orebody.tests.support import read_features, read_model, write_model
+from orebody.tests.support import read_features, read_model, write_csv, write_model
 
 GRID = Grid((590000, 9725000, 100), (5, 4, 10), (21, 18, 3), 30)
 
@@ -67,3 +68,67 @@ def test_outputs_load_styled(process, deposit):
     assert layers["OUTPUT"].renderer().type() == "paletted"
     labels = [category.label() for category in layers["POLYGONS"].renderer().categories()]
     assert labels == ["Ore", "Waste", "Dilution", "Lost ore"]
+
+
+def test_the_same_bytes_whatever_the_threads_and_the_budget(process, tmp_path, monkeypatch):
+    path = write_model(tmp_path / "wide.tif", profit=exact.patchy_profit(2, (2, 20, 210)))
+    files = []
+    for threads, megabytes in ((1, 4), (2, 0)):
+        monkeypatch.setenv("OREBODY_THREADS", str(threads))
+        monkeypatch.setenv("OREBODY_MEMORY_MB", str(megabytes))
+        files.append(Path(process("fgc", INPUT=path, EFFORT=0)["OUTPUT"]).read_bytes())
+    assert files[0] == files[1]
+    assert "of disk" in process.log
+    monkeypatch.setenv("OREBODY_MEMORY_MB", "1")
+    assert "A bench of 210 × 20 blocks is too large" in process.refused("fgc", INPUT=path)
+
+
+def test_the_start_point_turns_the_shapes_and_numbers_the_units(process, tmp_path):
+    grid = Grid((1000, 2000, 0), (5, 5, 5), (12, 12, 1), 90)
+    path = write_model(tmp_path / "m.tif", grid, profit=exact.patchy_profit(3, (12, 12)))
+    penalties = write_csv(tmp_path / "shapes.csv", Index=[52, 117, 16, 55, 72], Penalty=[0] * 5)
+    x, y, _ = grid.to_world([100, -20, 0])
+    model = read_model(process("fgc", INPUT=path, PENALTIES=penalties, START=f"{x},{y}")["OUTPUT"])
+    units = [np.argwhere(model["unit"][0] == number) for number in range(1, 37)]
+    start = (-4.5, 19.5)
+    assert {52} < {exact.index_of(cells, start) for cells in units} <= {52, 117, 16, 55, 72}
+    distances = [np.hypot(*(cells.mean(axis=0) - start)) for cells in units]
+    assert (np.diff(distances) > -1e-9).all()
+
+
+def test_the_papers_penalty_file_is_read(tmp_path):
+    path = tmp_path / "penalty.dat"
+    header = "Shapes for 4 passes\n2\nIndex\nPenalty (fractional decrease in profit)\n"
+    path.write_text(header + "52      0.0\n117     0.05\n")
+    assert read_penalties(path, 4) == {52: 0.0, 117: 0.05}
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Index,Penalty\n52,0\n53,0.1\n", "row 3: 53 is not the index"),
+        ("Index,Penalty\n52,5\n", "fraction from 0 to 1"),
+        ("Index,Penalty\n52,0\n52,0.1\n", "second penalty"),
+        ("Index,Penalty\n52,\n16,0\n", "needs a whole shape index and a penalty"),
+        ("a,b,c\n1,2,3\n", "not a penalty file"),
+    ],
+)
+def test_bad_penalty_files(process, deposit, tmp_path, text, message):
+    (tmp_path / "bad.csv").write_text(text)
+    assert message in process.refused("fgc", INPUT=deposit, PENALTIES=tmp_path / "bad.csv")
+
+
+def test_bad_input(process, deposit, tmp_path):
+    assert "2, 3 or 4" in process.refused("fgc", INPUT=deposit, UNIT_SIZE=5)
+    assert "no variable 'value'" in process.refused("fgc", INPUT=deposit, VARIABLE="value")
+    empty = write_model(tmp_path / "empty.tif", profit=[np.nan, -3.4e38])
+    assert "No block of 'empty.tif'" in process.refused("fgc", INPUT=empty, POLYGONS=True)
+
+
+@pytest.mark.parametrize(
+    ("sign", "warning"), [(1, "If it is a grade"), (-1, "everything is waste")]
+)
+def test_a_model_of_one_sign_is_not_a_quiet_success(process, tmp_path, sign, warning):
+    path = write_model(tmp_path / "m.tif", Fe=np.full((3, 3), sign))
+    process("fgc", INPUT=path, POLYGONS=True, REPORT=True, UNIT_SIZE=2)
+    assert warning in process.warnings[0]

@@ -5,6 +5,7 @@ import pytest
 
 from orebody.algorithms.errors import Cancelled, InputError
 from orebody.algorithms.grade_control.effort import Effort
+from orebody.algorithms.grade_control.schedule import unit_periods
 from orebody.algorithms.grade_control.sequence import find_start, number_units
 from orebody.algorithms.grade_control.shapes import (
     all_shapes,
@@ -192,5 +193,5 @@ def test_units_are_numbered_by_schedule_then_stage_then_distance():
     units, zones = np.array([[0, 0, 1, 1, 2, 2, -1]]), np.array([[0, 0, 1, 1, 1, 1, -1]])
     np.testing.assert_equal(number_units(units, zones, (0, 9)), [[1, 1, 3, 3, 2, 2, np.nan]])
     schedule = np.array([[np.nan, np.nan, 9, 1, 5, 5, 0]])
-    numbers = number_units(units, zones, (0, 9), schedule)
+    numbers = number_units(units, zones, (0, 9), unit_periods(units, schedule))
     np.testing.assert_equal(numbers, [[3, 3, 1, 1, 2, 2, np.nan]])

@@ -1,0 +1,30 @@
+"""Pit stages and blasts: the parts of a bench that are mined apart."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..arrays import Floats
+from ..grid import Grid
+
+
+@dataclass(frozen=True)
+class Stages:
+    """`read(bench)` gives each block's stage, or NaN. With `is_limit`, only those are mined."""
+
+    read: Callable[[int], Floats]
+    names: Mapping[int, str] = field(default_factory=dict)
+    word: str = "stage"
+    is_limit: bool = False
+    is_given: bool = True
+
+    @classmethod
+    def none(cls, grid: Grid) -> "Stages":
+        return cls(lambda _: np.full(grid.shape[1:], np.nan, np.float32), is_given=False)
+
+    def apply(self, bench: int, profit: Floats) -> tuple[Floats, Floats]:
+        """The bench's profit and stages, both NaN for blocks that are not mined."""
+        stages = self.read(bench)
+        mined = np.isfinite(profit) & ~(np.isnan(stages) & self.is_limit)
+        return np.where(mined, profit, np.nan), np.where(mined, stages, np.nan)
