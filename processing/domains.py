@@ -53,8 +53,18 @@ def match_domains(job: Job, samples: Samples, model: BlockModel) -> Domains:
     whole = Domains(model, None, (Domain("", 1.0, samples),))
     if samples.domains is None and not chosen:
         return whole
-    variable = model.variable(chosen, "domain")
-    names = _block_domains(job, model, variable)
+    folded = {name.casefold(): name for name in model.variables}
+    guess = folded.get(job.text("DOMAIN_FIELD").casefold()) or folded.get("domain")
+    variable = model.variable(chosen) if chosen else guess
+    names = _block_domains(job, model, variable) if variable else {}
+    if job.given("DOMAINS") and not chosen and len(names) <= 1 and not model.codes.get(guess or ""):
+        job.log("The block model has no domains, so the chosen samples inform all its blocks.")
+        return whole
+    if variable is None:
+        raise InputError(
+            f"The samples have a domain column, so name the {job.label('DOMAIN_VARIABLE')} too: "
+            f"one of {', '.join(model.variables)}."
+        )
     if samples.domains is None:
         codes = _codes_at(job, samples, model, variable)
     else:
@@ -64,9 +74,6 @@ def match_domains(job: Job, samples: Samples, model: BlockModel) -> Domains:
         for code, name in names.items()
         if (codes == code).any()
     )
-    if not members and job.given("DOMAINS") and not chosen and len(names) == 1:
-        job.log("The block model has no domains, so the chosen samples inform all its blocks.")
-        return whole
     if not members:
         raise _no_match(job, samples, model, variable, names)
     if unmatched := int((~np.isin(codes, list(names))).sum()):

@@ -34,7 +34,9 @@ def decluster(coordinates: Floats, cell: Triple | None = None) -> Declustering:
     return Declustering(_cell_weights(coordinates, cell), cell)
 
 
-def variable_weights(samples: Samples, runner: Runner | None = None) -> Floats:
+def variable_weights(
+    samples: Samples, runner: Runner | None = None, cell: Triple | None = None
+) -> Floats:
     """Weights (samples, variables) that average 1 where assayed and are 0 elsewhere.
 
     They are the samples' own weights if they have any. Otherwise each variable is declustered over
@@ -49,7 +51,7 @@ def variable_weights(samples: Samples, runner: Runner | None = None) -> Floats:
             continue
         if (key := assayed.tobytes()) not in known:
             known[key] = (
-                decluster(samples.coordinates[assayed]).weights
+                decluster(samples.coordinates[assayed], cell).weights
                 if samples.weights is None
                 else samples.weights[assayed]
             )
@@ -68,6 +70,17 @@ def weighted_moments(values: Floats, weights: Floats) -> tuple[Floats, Floats]:
     shifted = np.nan_to_num(values - anchors)
     means = (shares * shifted).sum(axis=0)
     return anchors + means, (shares * (shifted - means) ** 2).sum(axis=0)
+
+
+def means_by_cell(samples: Samples, cell: Triple, runner: Runner) -> tuple[Floats, Floats]:
+    """Cell widths from an eighth to eight times this cell's, and the means that each gives."""
+    factors = 2.0 ** np.linspace(-3, 3, 19 if len(samples) < 50_000 else 7)
+
+    def means(factor: float) -> Floats:
+        scaled = factor * cell[0], factor * cell[1], factor * cell[2]
+        return weighted_moments(samples.values, variable_weights(samples, runner, scaled))[0]
+
+    return factors * cell[0], np.array(list(runner.map(means, factors.tolist())))
 
 
 def automatic_cell(coordinates: Floats) -> Triple:

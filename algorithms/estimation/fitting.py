@@ -16,6 +16,7 @@ from .model import SHAPES, UNBOUNDED, Structure, VariogramModel
 
 # With fewer samples a variogram is mostly noise, and a plain model serves better than a fit.
 FEWEST_SAMPLES = 15
+MOST_STRUCTURES = 4
 
 
 def fit_model(
@@ -37,12 +38,15 @@ def fit_model(
 
 
 def fit_each(
-    samples: Samples, unit_sill: bool = False, runner: Runner | None = None
+    samples: Samples,
+    unit_sill: bool = False,
+    runner: Runner | None = None,
+    types: Sequence[str] = (),
 ) -> list[VariogramModel]:
     """A model of its own for each variable, such as each MAF factor, from one set of pairs."""
     runner = runner or Runner()
     cloud, variances = _standard_cloud(samples, False, runner)
-    models = [_fit(samples, cloud, [v], unit_sill, (), runner) for v in range(len(variances))]
+    models = [_fit(samples, cloud, [v], unit_sill, types, runner) for v in range(len(variances))]
     return models if unit_sill else list(map(_in_units, models, variances[:, None]))
 
 
@@ -69,8 +73,7 @@ def _fit(
     runner: Runner,
 ) -> VariogramModel:
     """The model of these columns, standardised."""
-    if unknown := set(types) - (set(SHAPES) - {"nugget"}):
-        raise InputError(f"A structure of type '{min(unknown)}' cannot be fitted.")
+    _check_types(types)
     names = tuple(samples.variables[column] for column in columns)
     gamma, pairs = (array[:, columns][:, :, columns] for array in (cloud.gamma, cloud.pairs))
     cloud = LagCloud(cloud.shells, cloud.moments, gamma, pairs)
@@ -91,6 +94,14 @@ def _fit(
         used = [part for part in model.structures if part.type == "nugget" or part.sill.any()]
         model = dataclasses.replace(model, structures=tuple(used))
     return model.rescaled(np.ones(len(names))) if unit_sill else model
+
+
+def _check_types(types: Sequence[str]) -> None:
+    known = [kind for kind in SHAPES if kind != "nugget"]
+    if unknown := set(types) - set(known):
+        raise InputError(f"'{min(unknown)}' is no structure to fit. Use {', '.join(known)}.")
+    if len(types) > MOST_STRUCTURES:
+        raise InputError(f"At most {MOST_STRUCTURES} structures are fitted, not {len(types)}.")
 
 
 def _plain_model(samples: Samples, names: tuple[str, ...]) -> VariogramModel:

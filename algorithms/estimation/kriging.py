@@ -56,6 +56,16 @@ class Kriging:
     def equations(self) -> int:
         return len(self.model.variables) * self.neighbourhood.width
 
+    @property
+    def bytes_held(self) -> int:
+        per_sample = 80 + 16 * len(self.samples.variables) + 60 * len(self.neighbourhood.trees)
+        return per_sample * len(self.samples) + (self.local.lattice.nbytes if self.local else 0)
+
+    def bytes_at_work(self, targets: int) -> int:
+        """What one thread needs for a chunk of these targets."""
+        per_target = self.equations * (32 + 8 * len(self.model.variables))
+        return 8 * self.equations**2 + per_target * min(targets, self.chunk_length())
+
     def chunk_length(self, leaves_out: bool = False) -> int:
         """How many targets take a fraction of a second."""
         size = self.equations
@@ -177,6 +187,14 @@ def merge_duplicates(samples: Samples) -> tuple[Samples, Integers]:
     return dataclasses.replace(samples.select(order[starts]), values=means, weights=weights), rows
 
 
+def require_points(count: int) -> None:
+    if count > MOST_POINTS:
+        raise InputError(
+            f"The discretization puts {count:,} points in a block, and the limit is "
+            f"{MOST_POINTS:,}. Four to six along each axis are enough."
+        )
+
+
 def _check(samples: Samples, model: VariogramModel, method: Method, points: Floats) -> None:
     assayed = np.isfinite(samples.values)
     if len(model.variables) not in (1, len(samples.variables)):
@@ -186,11 +204,7 @@ def _check(samples: Samples, model: VariogramModel, method: Method, points: Floa
     for name, column in zip(samples.variables, assayed.T, strict=True):
         if not column.any():
             raise InputError(f"No sample has a value of '{name}', so it cannot be kriged.")
-    if len(points) > MOST_POINTS:
-        raise InputError(
-            f"The discretization puts {len(points):,} points in a block, and the limit is "
-            f"{MOST_POINTS:,}. Four to six along each axis are enough."
-        )
+    require_points(len(points))
     if method != Method.ORDINARY:
         model.require_sill("Simple kriging")
 

@@ -140,7 +140,7 @@ def prepare_search(samples: Samples, model: VariogramModel, search: Search) -> N
         ranges, angles = search.radius, search.angles or angles
     metric, origin = reduction(ranges, angles), samples.coordinates.min(axis=0)
     places = (samples.coordinates - origin) @ metric.T
-    holes = _hole_numbers(samples)
+    holes = hole_numbers(samples)
     assayed = np.isfinite(samples.values[:, : len(model.variables)]).T
     patterns = {column.tobytes(): np.flatnonzero(column) for column in assayed}
     trees = tuple(build_tree(places[rows], rows, holes[rows]) for rows in patterns.values())
@@ -171,7 +171,7 @@ def _rules(search: Search, metric: Floats, places: Floats, is_flat: bool) -> Rul
     )
 
 
-def _hole_numbers(samples: Samples) -> Integers:
+def hole_numbers(samples: Samples) -> Integers:
     """A sample without a hole is a hole of its own."""
     numbers: dict[object, int] = {}
     names = range(len(samples)) if samples.holes is None else samples.holes

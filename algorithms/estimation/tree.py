@@ -12,8 +12,6 @@ import numpy as np
 from ..arrays import Floats, Integers
 from ..kernel import kernel
 
-_LEAF_SIZE = 12
-
 
 class Tree(NamedTuple):
     points: Floats  # (slots, 3) leaf by leaf; NaN in the spare slots
@@ -34,8 +32,8 @@ class Rules(NamedTuple):
     without_hole: bool  # whether `left_out` names holes, not samples
 
 
-def build_tree(points: Floats, rows: Integers, holes: Integers) -> Tree:
-    depth = max(math.ceil(math.log2(max(len(points), 1) / _LEAF_SIZE)), 0)
+def build_tree(points: Floats, rows: Integers, holes: Integers, leaf_size: int = 12) -> Tree:
+    depth = max(math.ceil(math.log2(max(len(points), 1) / leaf_size)), 0)
     slots = max(-(-len(points) // 2**depth), 1) * 2**depth
     padded = np.full((3, slots), np.nan)
     padded[:, : len(points)] = points.T

@@ -1,7 +1,6 @@
 """The variogram and search parameters, which `estimation/settings.py` reads."""
 
 from .. import parameters as p
-from ._samples import RARE
 
 
 def variogram_parameters(of: str = "the grades") -> list[p.Parameter]:
@@ -18,7 +17,7 @@ def variogram_parameters(of: str = "the grades") -> list[p.Parameter]:
     ]
 
 
-def typed_model() -> p.Parameter:
+def typed_model(advanced: bool = True) -> p.Parameter:
     return p.text(
         "VARIOGRAM_TEXT",
         "Typed variogram model",
@@ -27,7 +26,8 @@ def typed_model() -> p.Parameter:
         "major, semi-major and minor axes; angles are azimuth, dip (negative down) and rake. With "
         "two fields A and B, give three sills: A, A×B, B.",
         multiline=True,
-        **RARE,
+        optional=True,
+        advanced=advanced,
     )
 
 
@@ -36,9 +36,9 @@ def domain_variable() -> p.Parameter:
     return p.text(
         "DOMAIN_VARIABLE",
         "Domain variable of the blocks",
-        "Blocks use only the samples of their own domain. With a domain column, empty means "
-        "'domain'. Without one, each sample takes the domain of the block that holds it.",
-        **RARE,
+        "Blocks use only the samples of their own domain. With a domain column, empty means the "
+        "variable of that name, or 'domain'. Without one, each sample takes its block's domain.",
+        **p.RARE,
     )
 
 
@@ -62,13 +62,13 @@ def method_parameters() -> list[p.Parameter]:
             "MEANS",
             "Means for simple kriging",
             "One for each field. Empty uses the declustered means.",
-            **RARE,
+            **p.RARE,
         ),
         p.number(
             "MEAN_RADIUS",
             "Radius of local means",
             "Along the variogram's major axis. Empty uses the range, or three sample spacings.",
-            **RARE,
+            **p.RARE,
         ),
     ]
 
@@ -91,15 +91,15 @@ def search_parameters(max_samples: int = 32) -> list[p.Parameter]:
             "Search radius",
             "Of a sphere, or of an ellipsoid's major axis if its other radii are given. Empty sets "
             "no limit, but leaves ground more than two ranges from every sample unestimated.",
-            **RARE,
+            **p.RARE,
         ),
-        p.number("RADIUS_SEMI", "Semi-major search radius", "Empty uses the major.", **RARE),
-        p.number("RADIUS_MINOR", "Minor search radius", "Empty uses the semi-major.", **RARE),
+        p.number("RADIUS_SEMI", "Semi-major search radius", "Empty uses the major.", **p.RARE),
+        p.number("RADIUS_MINOR", "Minor search radius", "Empty uses the semi-major.", **p.RARE),
         p.text(
             "SEARCH_ANGLES",
             "Search angles",
             "The ellipsoid's azimuth, dip (negative down) and rake. Empty uses the variogram's.",
-            **RARE,
+            **p.RARE,
         ),
         p.choice(
             "SECTORS",
@@ -113,16 +113,16 @@ def search_parameters(max_samples: int = 32) -> list[p.Parameter]:
             "Most samples in a sector",
             "Empty shares the most samples equally between the sectors.",
             minimum=1,
-            **RARE,
+            **p.RARE,
         ),
         p.integer(
-            "PER_HOLE", "Most samples from a hole", "Empty sets no limit.", minimum=1, **RARE
+            "PER_HOLE", "Most samples from a hole", "Empty sets no limit.", minimum=1, **p.RARE
         ),
         p.text(
             "PASSES",
             "Search passes",
             "Multiples of the radius, such as 1,2,4. Each block takes the first pass that finds "
             "the fewest samples.",
-            **RARE,
+            **p.RARE,
         ),
     ]

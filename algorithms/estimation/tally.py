@@ -1,0 +1,84 @@
+"""What a report needs from an estimate that is too large to hold: totals, swaths and a sample."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats, Integers
+from ..grid import Grid
+from .estimator import COUNT, EFFICIENCY, SLOPE, VALUE
+
+_MOST_SLICES = 25
+_KEPT_BLOCKS = 20_000
+
+
+class Swaths:
+    """Weighted means of each field in slices across a grid's x, y and z."""
+
+    def __init__(self, grid: Grid, fields: int) -> None:
+        self.grid = grid
+        self._widths = [-(-count // _MOST_SLICES) for count in grid.counts]
+        self._sums = np.zeros((3, fields, 2, _MOST_SLICES))
+
+    def add(self, blocks: Integers, values: Floats, weights: Floats | float = 1.0) -> None:
+        """`values` (fields, n) lie in these blocks."""
+        weights = np.where(np.isnan(values), 0.0, weights)
+        amounts = np.stack([weights, weights * np.nan_to_num(values)], axis=1)
+        for axis, cells in enumerate(np.unravel_index(blocks, self.grid.shape)[::-1]):
+            slices = cells // self._widths[axis]
+            for index in np.ndindex(amounts.shape[:2]):
+                self._sums[axis][index] += np.bincount(slices, amounts[index], _MOST_SLICES)
+
+    def positions(self, axis: int) -> Floats:
+        """The slices' middles: coordinates, or distances from the origin of a rotated grid."""
+        edges = np.minimum(np.arange(_MOST_SLICES + 1) * self._widths[axis], self.grid.counts[axis])
+        start = 0.0 if self.grid.azimuth and axis < 2 else self.grid.origin[axis]
+        return start + (edges[1:] + edges[:-1]) / 2 * self.grid.size[axis]
+
+    def means(self, axis: int) -> Floats:
+        """(fields, slices), NaN where a slice holds nothing."""
+        weights, sums = self._sums[axis].swapaxes(0, 1)
+        return sums / np.where(weights > 0, weights, np.nan)
+
+    @property
+    def overall(self) -> Floats:
+        weights, sums = self._sums[0].sum(axis=2).T
+        return sums / np.where(weights > 0, weights, np.nan)
+
+
+@dataclass(eq=False)
+class Tally:
+    """Arrays have an entry for each field. `kept` holds results at a sample of the blocks."""
+
+    swaths: Swaths
+    blocks: int
+    estimated: Integers
+    negative: Integers
+    sums: Floats
+    kept: Floats
+    _keys: Floats
+
+    @classmethod
+    def empty(cls, grid: Grid, fields: int) -> "Tally":
+        counts, kept = np.zeros((2, fields), np.int64), np.empty((6, fields, 0), np.float32)
+        return cls(Swaths(grid, fields), 0, *counts, np.zeros((3, fields)), kept, np.empty(0))
+
+    def add(self, blocks: Integers, results: Floats) -> None:
+        """`results` are as `Estimator.estimate` gives them."""
+        estimated = ~np.isnan(results[VALUE])
+        self.blocks += len(blocks)
+        self.estimated += estimated.sum(axis=1)
+        self.sums += np.sum(results[[EFFICIENCY, SLOPE, COUNT]], 2, float, where=estimated)
+        self.swaths.add(blocks, results[VALUE])
+        # Multiples of the golden ratio rank the blocks evenly, whatever order they come in.
+        keys = blocks * 0.6180339887498949 % 1
+        fresh = keys <= (self._keys.max() if len(self._keys) == _KEPT_BLOCKS else 1)
+        keys = np.append(self._keys, keys[fresh])
+        lowest = np.argsort(keys)[:_KEPT_BLOCKS]
+        self._keys = keys[lowest]
+        self.kept = np.concatenate([self.kept, results[:, :, fresh]], axis=2)[:, :, lowest]
+
+    @property
+    def quality(self) -> Floats:
+        """The mean efficiency, slope and number of samples (3, fields) of estimated blocks."""
+        return self.sums / np.where(self.estimated > 0, self.estimated, np.nan)

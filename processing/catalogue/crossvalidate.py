@@ -1,0 +1,43 @@
+from .. import parameters as p
+from ..declaration import Topic, declare
+from . import _estimation, _samples
+
+
+@declare(
+    "crossvalidate",
+    "Cross-validate",
+    Topic.ESTIMATION,
+    numbers={
+        "MEAN_ERROR": "Mean error of the first field",
+        "RMSE": "Its root mean square error",
+        "CORRELATION": "Correlation of its actual and estimated values",
+        "SLOPE": "Slope of actual on estimated values",
+    },
+    tags="kriging,jackknife,leave one out,validation,error,variogram",
+)
+def crossvalidate() -> list[p.Parameter]:
+    """Tests a variogram and a search by kriging each sample from the others.
+
+    The output has the samples' columns and, for each field, _estimate, _error (the estimate less
+    the actual value), _variance (the kriging variance) and _score (the error in kriging
+    deviations). Every field of a sample is left out together, and so are other samples at its
+    place. Each domain is kriged from its own samples.
+    """
+    variogram, typed = _estimation.variogram_parameters()
+    return [
+        *_samples.samples("One field, or several to estimate together."),
+        variogram,
+        p.choice(
+            "LEAVE_OUT",
+            "Leave out",
+            "A sample's neighbours in its own hole make errors look smaller than those of blocks "
+            "between holes. Samples without a hole name are left out singly.",
+            ["The whole hole", "One sample"],
+        ),
+        *_estimation.method_parameters(),
+        typed,
+        *_estimation.search_parameters(),
+        *_samples.options(weights=True),
+        p.features_output("OUTPUT", "Cross-validation", "The samples with their errors.", "point"),
+        p.report("Error statistics, actual against estimated values, and the errors' histogram."),
+    ]

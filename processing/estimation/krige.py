@@ -1,0 +1,150 @@
+"""Block kriging, streamed through the model."""
+
+import math
+
+import numpy as np
+
+from ...algorithms.arrays import Counts
+from ...algorithms.errors import InputError
+from ...algorithms.estimation.decluster import automatic_cell, variable_weights
+from ...algorithms.estimation.estimator import Estimator
+from ...algorithms.estimation.kriging import require_points
+from ...algorithms.estimation.search import Search, model_ellipsoid
+from ...algorithms.estimation.tally import Swaths, Tally
+from ...algorithms.grid import Grid
+from ...algorithms.samples import Samples
+from ...formats.variogram_text import model_to_text
+from ...reports.kriging import kriging_page
+from ..domains import Domains, match_domains
+from ..job import Job
+from ..samples import read_samples
+from .estimators import method_name, prepare_estimator
+from .settings import given_model, read_search
+from .streaming import check_resources, krige_blocks, output_layout
+
+
+def run(job: Job) -> None:
+    model = job.block_model("BLOCK_MODEL")
+    grid, samples = model.grid, read_samples(job, model)
+    given, search = given_model(job, samples.variables), read_search(job, samples)
+    counts = _discretization(job, samples)
+    domains = match_domains(job, samples, model)
+    layout = output_layout(job, samples.variables, search, domains)
+    facts = {
+        "Method": method_name(job, samples),
+        "Search": str(search),
+        "Blocks": str(grid),
+        "Points in a block": " × ".join(map(str, counts)),
+    }
+    for name, fact in facts.items():
+        job.log(f"{name}: {fact}.")
+    fitting, points = job.runner.part(0, 0.1), grid.discretize(counts)
+    estimators = tuple(
+        prepare_estimator(
+            job,
+            each.samples,
+            given,
+            search,
+            points,
+            fitting.step(i, len(domains.members)),
+            each.where,
+        )
+        for i, each in enumerate(domains.members)
+    )
+    _require_samples_nearby(job, samples, grid, search, estimators)
+    check_resources(job, grid, layout, estimators)
+    models = [
+        (domain.where, kriging.model)
+        for domain, estimator in zip(domains.members, estimators, strict=True)
+        for kriging in estimator.krigings
+    ]
+    texts = {", ".join(each.variables) + where: model_to_text(each) for where, each in models}
+    writer = job.create_block_model(
+        "OUTPUT",
+        grid,
+        layout.variables,
+        model.crs,
+        model.codes,
+        variograms=texts,
+        search=str(search),
+    )
+    tally = krige_blocks(job, domains, estimators, layout, writer, job.runner.part(0.1, 0.97))
+    _account(job, samples, grid, tally)
+    if job.wants("REPORT"):
+        sampled = _sample_swaths(job, domains, len(samples.variables))
+        job.write_report(kriging_page(samples.variables, facts, models, tally, sampled))
+
+
+def _discretization(job: Job, samples: Samples) -> Counts:
+    counts = job.counts("DISCRETIZATION") or (4, 4, 1 if samples.is_flat else 2)
+    require_points(math.prod(counts))
+    return counts
+
+
+def _require_samples_nearby(
+    job: Job, samples: Samples, grid: Grid, search: Search, estimators: tuple[Estimator, ...]
+) -> None:
+    """An unlimited search would otherwise fill a model that lies in the wrong coordinates."""
+    local = grid.to_local(samples.coordinates)
+    gap = np.linalg.norm(
+        local - np.clip(local, 0, np.multiply(grid.size, grid.counts)), axis=1
+    ).min()
+    if search.radius is not None or gap == 0:
+        return
+    ranges = [max(model_ellipsoid(k.model)[0]) for each in estimators for k in each.krigings]
+    if gap > 2 * max(*ranges, automatic_cell(samples.coordinates)[0]):
+        raise _nothing_near(job, samples, grid)
+
+
+def _nothing_near(job: Job, samples: Samples, grid: Grid) -> InputError:
+    spans = zip(
+        "xyz", samples.coordinates.min(axis=0), samples.coordinates.max(axis=0), strict=True
+    )
+    ground = ", ".join(f"{axis} {low:.7g} to {high:.7g}" for axis, low, high in spans)
+    return InputError(
+        f"No samples are near enough to estimate any block. The samples span {ground}; the model "
+        f"is {grid}. Check that both use the same coordinates and elevations, or raise "
+        f"{job.label('RADIUS')}, or lower {job.label('MIN_SAMPLES')}."
+    )
+
+
+def _account(job: Job, samples: Samples, grid: Grid, tally: Tally) -> None:
+    if not tally.blocks:
+        raise InputError(
+            f"{job.label('BLOCK_MODEL')} has no block with a value, so none to estimate."
+        )
+    if not tally.estimated.any():
+        raise _nothing_near(job, samples, grid)
+    means = tally.swaths.overall
+    for index, name in enumerate(samples.variables):
+        job.log(f"{name}: {tally.estimated[index]:,} blocks estimated, mean {means[index]:.5g}.")
+        if missed := tally.blocks - tally.estimated[index]:
+            job.warn(f"{name}: {missed:,} blocks have too few samples nearby, and no value.")
+        if (negative := tally.negative[index]) and job.flag("CLIP_NEGATIVE"):
+            job.log(f"{name}: {negative:,} negative estimates were set to zero.")
+        elif negative and np.nanmin(samples.values[:, index]) >= 0:
+            job.warn(
+                f"{name}: {negative:,} estimates are negative, from negative weights. Use "
+                f"{job.label('CLIP_NEGATIVE')}, or fewer samples."
+            )
+    estimated = int(tally.estimated[0])
+    job.results.update(
+        ESTIMATED=estimated, UNESTIMATED=tally.blocks - estimated, MEAN=float(means[0])
+    )
+
+
+def _sample_swaths(job: Job, domains: Domains, fields: int) -> Swaths:
+    """Of the samples that lie in blocks of the model, declustered together."""
+    parts, grid = [domain.samples for domain in domains.members], domains.model.grid
+    places, values = np.vstack([p.coordinates for p in parts]), np.vstack([p.values for p in parts])
+    given = [p.weights for p in parts if p.weights is not None]
+    samples = Samples(
+        places, values, parts[0].variables, weights=np.hstack(given) if given else None
+    )
+    weights, blocks = variable_weights(samples, job.runner), grid.locate(places)
+    benches, cells = np.divmod(blocks, grid.counts[0] * grid.counts[1])
+    swaths = Swaths(grid, fields)
+    for bench in np.unique(benches[blocks >= 0]):
+        rows = (benches == bench) & (domains.read(int(bench)).ravel()[cells] >= 0)
+        swaths.add(blocks[rows], values[rows].T, weights[rows].T)
+    return swaths
