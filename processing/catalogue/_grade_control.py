@@ -1,7 +1,7 @@
 """Parameters that the grade control algorithms share."""
 
 from .. import parameters as p
-from ._blocks import OPTIONAL_ADVANCED, tonnage
+from ._blocks import tonnage
 
 TOTALS = {
     "PLANT_TONNES": "Tonnes sent to the plant",
@@ -50,7 +50,7 @@ def economics() -> list[p.Parameter]:
                 "Used with prices. The block is mined either way, so only the difference between "
                 "the two mining costs counts. One given alone stands for both.",
                 minimum=0,
-                **OPTIONAL_ADVANCED,
+                **p.RARE,
             )
             for kind in ("ore", "waste")
         ),
@@ -61,7 +61,7 @@ def economics() -> list[p.Parameter]:
             "variable's own unit. P,0.08,100 charges 2 a tonne at a grade of 0.10. Rows for one "
             "variable add up. With a cutoff, the charge is in units of the cutoff's grade.",
             ["Variable", "Limit", "Charge per unit above it"],
-            **OPTIONAL_ADVANCED,
+            **p.RARE,
         ),
     ]
 
@@ -74,7 +74,7 @@ def tonnes_and_grades() -> list[p.Parameter]:
             "Grades to report",
             "Variables to carry into the results, separated by commas. Empty takes all that "
             "their names show to be grades.",
-            **OPTIONAL_ADVANCED,
+            **p.RARE,
         ),
     ]
 
@@ -91,7 +91,7 @@ def profit_model() -> list[p.Parameter]:
             "VARIABLE",
             "Variable of profit",
             "Empty takes 'profit', or else the first variable or band.",
-            **OPTIONAL_ADVANCED,
+            **p.RARE,
         ),
     ]
 
@@ -132,14 +132,14 @@ def unit_rules() -> list[p.Parameter]:
             "A GSLIB, CSV or spreadsheet file with a shape's Index and its Penalty, a fraction, "
             "on each row. A shape that is not listed is forbidden. Empty gives 0 to shapes 52 and "
             "805 and 0.05 to the others. The report pictures them all.",
-            **OPTIONAL_ADVANCED,
+            **p.RARE,
         ),
         p.point(
             "START",
             "Start point",
             "Mining moves outward from here, which turns the shapes. Empty takes the centre of the "
             "top bench of the first stage.",
-            **OPTIONAL_ADVANCED,
+            **p.RARE,
         ),
     ]
 
@@ -157,7 +157,7 @@ def stages() -> list[p.Parameter]:
             "Variable of stages",
             "Empty takes one named like stage, phase, pushback or period, or else the first. "
             "Without a model of stages, it names a variable of the input.",
-            **OPTIONAL_ADVANCED,
+            **p.RARE,
         ),
         p.source(
             "STAGE_POLYGONS",
@@ -185,7 +185,7 @@ def outline_fields(kind: str, parent: str) -> list[p.Parameter]:
             f"Field that names the {word}",
             f"Numbers or text. Empty takes one named like {word}, or else numbers the polygons.",
             parent,
-            **OPTIONAL_ADVANCED,
+            **p.RARE,
         ),
         p.field(
             "BENCH_FIELD",
@@ -193,6 +193,6 @@ def outline_fields(kind: str, parent: str) -> list[p.Parameter]:
             "Empty takes one named like bench, floor or RL, or else the polygon's own elevation. "
             "A polygon with neither applies to every bench.",
             parent,
-            **OPTIONAL_ADVANCED,
+            **p.RARE,
         ),
     ]

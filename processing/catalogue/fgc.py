@@ -30,24 +30,21 @@ def fgc() -> list[p.Parameter]:
             "SCHEDULE",
             "Schedule as a block model",
             "The period in which each block is mined. Units are numbered in its order.",
-            optional=True,
-            advanced=True,
+            **p.RARE,
         ),
         p.text(
             "SCHEDULE_VARIABLE",
             "Variable of periods",
             "Empty takes one named like period or year, or else the first. Without a model of "
             "the schedule, it names a variable of the input.",
-            optional=True,
-            advanced=True,
+            **p.RARE,
         ),
         p.file(
             "SCHEDULE_TABLE",
             "Or schedule as a table",
             "A CSV or spreadsheet with a Period column, and Stage, Bench (floor elevation) or "
             "both. A blank stage or bench stands for all.",
-            optional=True,
-            advanced=True,
+            **p.RARE,
         ),
         *shared.tonnes_and_grades(),
         p.seed(),
