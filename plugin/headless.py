@@ -6,6 +6,7 @@ import os
 from qgis.core import QgsApplication
 
 from ..processing.provider import OrebodyProvider
+from .setup import private_libraries
 
 
 @functools.cache
@@ -17,6 +18,7 @@ def start_qgis() -> tuple[QgsApplication, OrebodyProvider]:
     if application is None:
         application = QgsApplication([], True)
         application.initQgis()
+    private_libraries.activate()
     from processing.core.Processing import Processing
 
     Processing.initialize()

@@ -20,7 +20,6 @@ from qgis.PyQt.QtGui import QIcon
 from ..algorithms.errors import Cancelled, InputError
 from . import compat, requirements
 from .declaration import Declaration
-from .wheels import bind_wheels
 
 ICONS = Path(__file__).parents[1] / "icons"
 
@@ -126,11 +125,11 @@ class DeclaredAlgorithm(QgsProcessingAlgorithm):
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback,
     ) -> dict[str, Any]:
-        bind_wheels()
         # Imported here so that the toolbox loads without numba, rasterio or shapely.
-        from .job import Job
+        with requirements.loading():
+            from .job import Job
 
-        module = importlib.import_module(f".{self.groupId()}.{self.name()}", __package__)
+            module = importlib.import_module(f".{self.groupId()}.{self.name()}", __package__)
         with Job(self, parameters, context, feedback) as job:
             module.run(job)
             job.commit()

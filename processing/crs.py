@@ -1,13 +1,19 @@
 """Coordinate systems travel as WKT; an empty text is a local mine grid."""
 
+import re
+
 from qgis.core import QgsCoordinateReferenceSystem
 
 from ..algorithms.errors import InputError
 from . import compat
 
+# What a GeoPackage that was written without a CRS gives back.
+_UNDEFINED = re.compile(r'\w+\["Undefined (geographic |Cartesian )?SRS', re.IGNORECASE)
+
 
 def to_wkt(crs: QgsCoordinateReferenceSystem) -> str:
-    return crs.toWkt(compat.WKT_PREFERRED) if crs.isValid() else ""
+    wkt = crs.toWkt(compat.WKT_PREFERRED) if crs.isValid() else ""
+    return "" if _UNDEFINED.match(wkt) else wkt
 
 
 def from_wkt(wkt: str) -> QgsCoordinateReferenceSystem:

@@ -1,8 +1,13 @@
 """The libraries that the algorithms need, and what to tell a user who lacks one."""
 
+import contextlib
 import importlib.util
+import threading
+from collections.abc import Iterator
 from dataclasses import dataclass
 from importlib import metadata
+
+from .wheels import bind_wheels
 
 
 @dataclass(frozen=True)
@@ -52,6 +57,8 @@ REQUIREMENTS = (
 
 _ADVICE = "Open Plugins > Orebody > Check set-up, which says how to get it and can install it."
 _satisfied: set[str] = set()
+# Two first runs at once could each find the other's half-imported package.
+_import_lock = threading.RLock()
 
 
 def problem() -> str:
@@ -65,6 +72,20 @@ def problem() -> str:
         else:
             _satisfied.add(requirement.module)
     return f"Orebody cannot run: {'; '.join(faults)}. {_ADVICE}" if faults else ""
+
+
+@contextlib.contextmanager
+def loading() -> Iterator[None]:
+    """Import the heavy libraries in here. Any way in which that fails becomes an ImportError."""
+    with _import_lock:
+        if fault := problem():
+            raise ImportError(fault)
+        bind_wheels()
+        try:
+            yield
+        # What extensions built for another numpy raise, and numba when it cannot load LLVM.
+        except (ValueError, AttributeError, SystemError, OSError) as error:
+            raise ImportError(str(error)) from error
 
 
 def explain(error: ImportError) -> str:

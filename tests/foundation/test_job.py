@@ -11,6 +11,7 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsProcessingContext,
     QgsProcessingException,
+    QgsVectorLayer,
 )
 
 from orebody.algorithms.errors import InputError
@@ -157,3 +158,8 @@ def test_a_table_that_qgis_cannot_open_reaches_our_reader(tmp_path):
 
 def sample_parameters():
     return [p.source("INPUT", "Samples", "A table."), p.fields("FIELDS", "Grades", "Columns.")]
+
+
+def test_a_local_grid_stays_one_through_a_geopackage(process):
+    layer = QgsVectorLayer(process("test:probe", LAYER=True)["LAYER"])
+    assert crs.to_wkt(layer.crs()) == ""

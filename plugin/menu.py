@@ -1,0 +1,103 @@
+"""Plugins > Orebody. Each entry imports its libraries only when it is used."""
+
+from collections.abc import Callable
+from typing import Any
+
+from qgis.core import QgsProject
+from qgis.PyQt.QtCore import Qt, QTimer
+from qgis.PyQt.QtGui import QIcon
+from qgis.PyQt.QtWidgets import QAction, QMessageBox
+
+from ..algorithms.errors import InputError
+from ..processing import requirements
+from ..processing.algorithm import ICONS
+from .review.entry import ENTRY, PLACE
+from .setup.dialog import SetupDialog
+
+_TITLE = "&Orebody"
+
+
+class Menu:
+    def __init__(self, iface: Any) -> None:
+        self.iface = iface
+        self.dock: Any = None
+        self._demo: Any = None
+        self.actions = [
+            self._add("Review grade control", "grade_control", self.open_review),
+            self._add("Open the demo…", "orebody", self.open_demo),
+            self._add("Check set-up…", "", self.check_setup),
+        ]
+        iface.addToolBarIcon(self.actions[0])
+        iface.projectRead.connect(self._project_read)
+        self._resumer = QTimer(singleShot=True, timeout=lambda: self._guarded(self._resume_review))
+        self._project_read()
+
+    def open_review(self) -> None:
+        with requirements.loading():
+            from .review.dock import ReviewDock
+
+        if self.dock is None:
+            self.dock = ReviewDock(self.iface.mapCanvas(), QgsProject.instance())
+            self.iface.addTabifiedDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock)
+            self.dock.closed.connect(self._end_review)
+        self.dock.setUserVisible(True)
+
+    def open_demo(self) -> None:
+        with requirements.loading():
+            from .demo.launcher import DemoLauncher
+
+        self._demo = DemoLauncher(self.iface)
+        self._demo.start()
+
+    def check_setup(self) -> None:
+        SetupDialog(self.iface.mainWindow()).exec()
+
+    def remove(self) -> None:
+        self._resumer.stop()
+        self.iface.projectRead.disconnect(self._project_read)
+        self._remove_dock()
+        self.iface.removeToolBarIcon(self.actions[0])
+        for action in self.actions:
+            self.iface.removePluginMenu(_TITLE, action)
+
+    def _add(self, text: str, icon: str, work: Callable[[], None]) -> QAction:
+        picture = QIcon(str(ICONS / f"{icon}.svg")) if icon else QIcon()
+        action = QAction(picture, text, self.iface.mainWindow())
+        action.triggered.connect(lambda: self._guarded(work))
+        self.iface.addPluginToMenu(_TITLE, action)
+        return action
+
+    def _guarded(self, work: Callable[[], None]) -> None:
+        try:
+            work()
+        except ImportError as error:
+            QMessageBox.warning(self.iface.mainWindow(), "Orebody", requirements.explain(error))
+        except InputError as error:
+            self.iface.messageBar().pushWarning("Orebody", str(error))
+
+    def _project_read(self) -> None:
+        if any(QgsProject.instance().readEntry(*key)[0] for key in (ENTRY, PLACE)):
+            self._resumer.start()
+
+    def _resume_review(self) -> None:
+        project = QgsProject.instance()
+        if project.readEntry(*ENTRY)[0]:
+            with requirements.loading():
+                from .review.store import show_audit_table
+
+            show_audit_table(project)
+        if project.readEntry(*PLACE)[0]:
+            self.open_review()
+
+    def _end_review(self) -> None:
+        review = self.dock.review
+        self._remove_dock()
+        review.end()
+
+    def _remove_dock(self) -> None:
+        if self.dock is not None:
+            dock, self.dock = self.dock, None
+            dock.closed.disconnect(self._end_review)
+            dock.release()
+            self.iface.removeDockWidget(dock)
+            dock.deleteLater()

@@ -1,0 +1,1 @@
+"""The review dock: benches on the map, overrides, and the dig plan."""

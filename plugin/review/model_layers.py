@@ -1,0 +1,136 @@
+"""Block models on the map: which band a raster layer shows, and in what colours."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from qgis.core import QgsDataProvider, QgsProject, QgsRasterLayer
+from qgis.PyQt.QtXml import QDomDocument
+
+from ...algorithms.errors import InputError
+from ...algorithms.grade_control.classes import CLASS_COLOURS, CLASS_NAMES
+from ...algorithms.grid import Grid
+from ...formats.block_model import BlockModel
+from ...formats.block_style import Legend, class_legend, ramp_legend, style_document
+from ...formats.realizations import MANIFEST, Realizations
+
+_OPACITY = "orebody/opacity"
+_BENCHES_FOR_COLOURS = 5
+
+
+@dataclass(frozen=True, eq=False)
+class ModelLayer:
+    """A layer and the layout of its file, which is not held open: a rerun may replace it."""
+
+    layer: QgsRasterLayer
+    path: Path
+    grid: Grid
+    variables: tuple[str, ...]
+
+    @property
+    def is_reviewable(self) -> bool:
+        return {"class", "profit"} <= set(self.variables)
+
+    @property
+    def variable(self) -> str:
+        return self.variables[self._band() // self.grid.benches]
+
+    @property
+    def bench(self) -> int:
+        return self._band() % self.grid.benches
+
+    def bench_at(self, elevation: float) -> int | None:
+        bench = int(np.floor((elevation - self.grid.origin[2]) / self.grid.size[2]))
+        return bench if 0 <= bench < self.grid.benches else None
+
+    def show_bench(self, bench: int | None, is_hidden: bool = False) -> None:
+        """Keeps the layer's colours. A model that has no such bench draws nothing."""
+        self._set_hidden(is_hidden or bench is None)
+        if bench is None or bench == self.bench:
+            return
+        # Renderers share no call that sets the band, but all keep it in their XML.
+        renderer, document = self.layer.renderer(), QDomDocument()
+        parent = document.createElement("pipe")
+        renderer.writeXml(document, parent)
+        element = parent.firstChildElement()
+        keys = [key for key in ("band", "grayBand") if element.hasAttribute(key)]
+        if not keys or not hasattr(renderer, "create"):
+            self.show_variable(self.variable, bench)
+            return
+        element.setAttribute(keys[0], str(self._band() - self.bench + bench + 1))
+        self.layer.setRenderer(renderer.create(element, self.layer.dataProvider()))
+        self.layer.triggerRepaint()
+
+    def show_variable(self, variable: str, bench: int) -> None:
+        self._set_hidden(False)
+        band = self.variables.index(variable) * self.grid.benches + bench + 1
+        document = QDomDocument()
+        document.setContent(style_document(band, self.legend(variable)))
+        self.layer.importNamedStyle(document, QgsRasterLayer.StyleCategory.Symbology)
+        self.layer.emitStyleChanged()
+        self.layer.triggerRepaint()
+
+    def legend(self, variable: str) -> Legend:
+        """One set of colours for all benches, so that they can be compared."""
+        if variable == "class":
+            return class_legend(CLASS_NAMES, CLASS_COLOURS)
+        with BlockModel(self.path) as model:
+            if variable in model.codes:
+                return class_legend(model.codes[variable])
+            step = 1 + self.grid.benches // _BENCHES_FOR_COLOURS
+            benches = range(step // 2, self.grid.benches, step)
+            values = [model.read_bench(variable, bench).ravel() for bench in benches]
+        return ramp_legend(variable, np.concatenate(values))
+
+    def realizations(self) -> tuple[Path, ...]:
+        """The files of the set that this is a realization of, if it is one."""
+        if not (self.path.parent / MANIFEST).is_file():
+            return ()
+        paths = Realizations(self.path.parent).paths
+        return paths if self.path in paths else ()
+
+    def show_file(self, path: Path) -> None:
+        """Another realization, in the same colours."""
+        name = self.layer.name().replace(realization_name(self.path), realization_name(path))
+        self.layer.setDataSource(str(path), name, "gdal", QgsDataProvider.ProviderOptions())
+        self.layer.triggerRepaint()
+
+    def _band(self) -> int:
+        bands = self.layer.renderer().usesBands() if self.layer.renderer() else []
+        last = len(self.variables) * self.grid.benches
+        return int(np.clip(bands[0], 1, last)) - 1 if bands else 0
+
+    def _set_hidden(self, is_hidden: bool) -> None:
+        kept = self.layer.customProperty(_OPACITY, "")
+        if is_hidden and kept == "":
+            self.layer.setCustomProperty(_OPACITY, str(self.layer.opacity()))
+            self.layer.setOpacity(0)
+        elif not is_hidden and kept != "":
+            self.layer.removeCustomProperty(_OPACITY)
+            self.layer.setOpacity(float(kept))
+        else:
+            return
+        self.layer.triggerRepaint()
+
+
+def realization_name(path: Path) -> str:
+    return f"Realization {path.stem.rpartition('_')[2].lstrip('0')}"
+
+
+def model_layers(project: QgsProject) -> list[ModelLayer]:
+    """The project's block models, from the top of the layer tree down."""
+    found = []
+    for node in project.layerTreeRoot().findLayers():
+        layer = node.layer()
+        if not isinstance(layer, QgsRasterLayer) or not layer.isValid():
+            continue
+        path = Path(layer.source())
+        if layer.providerType() != "gdal" or path.suffix.lower() not in (".tif", ".tiff"):
+            continue
+        try:
+            with BlockModel(path) as model:
+                if not model.is_plain_raster:
+                    found.append(ModelLayer(layer, path, model.grid, model.variables))
+        except InputError:  # A damaged model stays on the map as a plain raster.
+            continue
+    return found

@@ -1,0 +1,92 @@
+"""What is drawn over what: survey and pit stages, then the review, then the models."""
+
+import re
+from collections.abc import Sequence
+
+from qgis.core import (
+    QgsLayerTreeLayer,
+    QgsMapLayer,
+    QgsProject,
+    QgsRenderContext,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtCore import Qt
+
+_ON_TOP = "orebody/on_top"
+_USUALLY_ON_TOP = re.compile(r"survey|pick.?up|stage|pit\b|crest|\btoes?\b", re.IGNORECASE)
+_SEE_THROUGH = 0.35
+
+
+def is_kept_on_top(layer: QgsMapLayer) -> bool:
+    """As the user chose, or else by the layer's name."""
+    chosen = layer.customProperty(_ON_TOP, "")
+    if chosen:
+        return chosen == "yes"
+    is_drawn = isinstance(layer, QgsVectorLayer) and layer.isSpatial()
+    return is_drawn and not is_classified(layer) and bool(_USUALLY_ON_TOP.search(layer.name()))
+
+
+def keep_on_top(layer: QgsMapLayer, is_kept: bool) -> None:
+    layer.setCustomProperty(_ON_TOP, "yes" if is_kept else "no")
+
+
+def is_classified(layer: QgsMapLayer) -> bool:
+    """Whether it holds the class polygons that grade control writes."""
+    is_vector = isinstance(layer, QgsVectorLayer)
+    return is_vector and {"class", "bench", "profit"} <= set(layer.fields().names())
+
+
+def restack(
+    project: QgsProject, overlays: Sequence[QgsMapLayer], models: Sequence[QgsMapLayer]
+) -> None:
+    """Move to the top of the layer tree only what would otherwise be covered."""
+    covering = [*models, *filter(is_classified, project.mapLayers().values())]
+    for layer in reversed(overlays):
+        _raise_above(project, layer, covering)
+        covering.append(layer)
+    for layer in reversed(_drawn_order(project)):
+        if is_kept_on_top(layer) and _raise_above(project, layer, covering):
+            _make_see_through(layer)
+
+
+def set_visible(project: QgsProject, layer: QgsMapLayer, is_visible: bool) -> None:
+    if node := project.layerTreeRoot().findLayer(layer.id()):
+        if is_visible:
+            node.setItemVisibilityCheckedParentRecursive(True)
+        else:
+            node.setItemVisibilityChecked(False)
+
+
+def is_visible(project: QgsProject, layer: QgsMapLayer) -> bool:
+    node = project.layerTreeRoot().findLayer(layer.id())
+    return node is not None and node.isVisible()
+
+
+def _drawn_order(project: QgsProject) -> list[QgsMapLayer]:
+    return [node.layer() for node in project.layerTreeRoot().findLayers() if node.layer()]
+
+
+def _raise_above(project: QgsProject, layer: QgsMapLayer, others: Sequence[QgsMapLayer]) -> bool:
+    root, order = project.layerTreeRoot(), _drawn_order(project)
+    if layer not in order or not set(order[: order.index(layer)]) & set(others):
+        return False
+    old: QgsLayerTreeLayer = root.findLayer(layer.id())
+    new = old.clone()
+    new.setItemVisibilityChecked(old.isVisible())
+    root.insertChildNode(0, new)
+    old.parent().removeChildNode(old)
+    return True
+
+
+def _make_see_through(layer: QgsMapLayer) -> None:
+    """A solid fill on top would hide the bench."""
+    if not isinstance(layer, QgsVectorLayer) or not layer.renderer() or layer.opacity() < 1:
+        return
+    parts = [p for s in layer.renderer().symbols(QgsRenderContext()) for p in s.symbolLayers()]
+    if any(
+        part.layerType() == "SimpleFill"
+        and part.brushStyle() == Qt.BrushStyle.SolidPattern
+        and part.color().alpha() == 255
+        for part in parts
+    ):
+        layer.setOpacity(_SEE_THROUGH)

@@ -1,0 +1,82 @@
+"""Tries each library, and a compiled loop, in a child process that has started QGIS first."""
+
+import json
+from dataclasses import dataclass
+
+from ...processing.requirements import REQUIREMENTS, Requirement
+from .child import run_python
+
+_KERNEL = "a compiled loop"
+_SECONDS = 180
+
+# On some Linux builds numba crashes only if QGIS has started before it (QGIS issue 63594).
+_TRIAL = """
+import importlib, json, os, sys
+from qgis.core import QgsApplication
+application = QgsApplication([], False)
+application.initQgis()
+
+def tell(step, state):
+    sys.stdout.write("\\nOREBODY " + json.dumps([step, state]) + "\\n")
+    sys.stdout.flush()
+
+def compile_loop():
+    import numba, numpy
+    if numba.njit(lambda values: values.sum())(numpy.ones(3)) != 3:
+        raise ArithmeticError("1 + 1 + 1 was not 3")
+
+for step in sys.argv[1:]:
+    tell(step, None)
+    try:
+        compile_loop() if " " in step else importlib.import_module(step)
+        tell(step, "")
+    except Exception as error:
+        tell(step, str(error).strip().split("\\n")[0] or type(error).__name__)
+os._exit(0)
+"""
+
+_CRASH = (
+    "it crashes Python once QGIS has started. Its build probably clashes with the LLVM or GDAL "
+    "library that QGIS has loaded. Do not run Orebody until you have another build of it"
+)
+
+
+@dataclass(frozen=True)
+class Finding:
+    """`fault` is empty when all is well."""
+
+    requirement: Requirement
+    version: str | None
+    fault: str
+
+    @property
+    def is_broken(self) -> bool:
+        """Installed and recent enough, yet it does not work."""
+        return bool(self.fault) and not self.requirement.fault()
+
+
+def diagnose() -> list[Finding]:
+    present = [each.module for each in REQUIREMENTS if not each.fault()]
+    failures = _try([*present, _KERNEL] if "numba" in present else present)
+    if _KERNEL in failures:
+        failures.setdefault("numba", failures[_KERNEL])
+    findings = []
+    for each in REQUIREMENTS:
+        failure = failures.get(each.module)
+        fault = f"{each.module} does not work: {failure}" if failure else each.fault()
+        findings.append(Finding(each, each.installed_version(), fault))
+    return findings
+
+
+def _try(steps: list[str]) -> dict[str, str]:
+    """Why each failing step failed. After a crash the later steps run in a new child."""
+    if not steps:
+        return {}
+    outcome = run_python(["-c", _TRIAL, *steps], _SECONDS)
+    lines = [line for line in outcome.output.splitlines() if line.startswith("OREBODY ")]
+    states = dict(json.loads(line.partition(" ")[2]) for line in lines)
+    if not states:
+        return dict.fromkeys(steps, f"it could not be tried ({outcome.last_error})")
+    failures = {step: _CRASH if state is None else state for step, state in states.items()}
+    failures = {step: reason for step, reason in failures.items() if reason}
+    return failures | _try([step for step in steps if step not in states])

@@ -1,0 +1,86 @@
+"""The set-up check, with real child processes and a real pip that is given local wheels."""
+
+import sys
+import zipfile
+from importlib import metadata
+
+import pytest
+
+from orebody.algorithms.errors import InputError
+from orebody.plugin.setup import diagnosis, private_libraries
+from orebody.plugin.setup.advice import advice
+from orebody.plugin.setup.child import find_interpreter
+from orebody.processing.requirements import Requirement
+
+pytestmark = pytest.mark.usefixtures("qgis_app")
+
+
+@pytest.mark.parametrize(
+    ("program", "prefix", "python"),
+    [
+        ("usr/bin/qgis.bin", "usr", "usr/bin/python3.12"),
+        ("OSGeo4W/bin/qgis-bin.exe", "OSGeo4W/apps/Python312", "OSGeo4W/apps/Python312/python.exe"),
+        ("QGIS.app/Contents/MacOS/QGIS", "elsewhere", "QGIS.app/Contents/MacOS/bin/python3"),
+    ],
+)
+def test_qgis_itself_is_never_launched_as_python(tmp_path, program, prefix, python):
+    def create(name):
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).touch()
+
+    create(program)
+    arguments = str(tmp_path / program), str(tmp_path / prefix), (3, 12)
+    with pytest.raises(InputError, match="not found"):
+        find_interpreter(*arguments)
+    create(python)
+    assert find_interpreter(*arguments) == tmp_path / python
+
+
+def test_advice_fits_the_platform():
+    missing = ["numba", "rasterio"]
+    assert "python3-numba, python3-rasterio" in advice(missing, "win32", "C:/OSGeo4W")[0]
+    assert "conda install numba rasterio" in advice(missing, "darwin", "/opt/miniconda3")[0]
+    assert "apt install python3-numba" in advice(missing, "linux", "/usr")[1]
+    assert len(advice(missing, "darwin", "/Applications/QGIS.app")) == 1
+
+
+def test_a_library_that_crashes_or_fails_to_load_is_named(tmp_path, monkeypatch):
+    (tmp_path / "crasher.py").write_text("import os\nos.abort()\n")
+    (tmp_path / "misfit.py").write_text("raise ImportError('built for numpy 9')\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    names = ["crasher", "misfit", "absentee", "numba"]
+    monkeypatch.setattr(diagnosis, "REQUIREMENTS", [Requirement(n, (0, 1), "") for n in names])
+    crasher, misfit, absentee, numba = (finding.fault for finding in diagnosis.diagnose())
+    assert "crashes Python" in crasher
+    assert "built for numpy 9" in misfit
+    assert absentee == "absentee is not installed"
+    assert numba == ""
+
+
+def write_wheel(folder, name, version, *requires):
+    record = f"{name}-{version}.dist-info"
+    lines = [f"Name: {name}", f"Version: {version}", *(f"Requires-Dist: {r}" for r in requires)]
+    with zipfile.ZipFile(folder / f"{name}-{version}-py3-none-any.whl", "w") as wheel:
+        wheel.writestr(f"{name}/__init__.py", "")
+        wheel.writestr(f"{record}/METADATA", "\n".join(["Metadata-Version: 2.1", *lines]))
+        wheel.writestr(f"{record}/WHEEL", "Wheel-Version: 1.0\nRoot-Is-Purelib: true\n")
+        wheel.writestr(f"{record}/RECORD", "")
+
+
+def test_a_private_install_keeps_to_the_numpy_of_qgis(tmp_path, monkeypatch):
+    write_wheel(tmp_path, "numpy", "99.0")
+    write_wheel(tmp_path, "fastloops", "2.0", "numpy>=99")
+    write_wheel(tmp_path, "fastloops", "1.0", "numpy", "loopcore")
+    write_wheel(tmp_path, "loopcore", "1.0")
+    monkeypatch.setenv("PIP_NO_INDEX", "1")
+    monkeypatch.setenv("PIP_FIND_LINKS", str(tmp_path))
+    monkeypatch.setattr(private_libraries, "folder", lambda: tmp_path / "private é")
+    monkeypatch.setattr(sys, "path", [*sys.path])
+
+    with pytest.raises(InputError, match="nothing was changed"):
+        private_libraries.install(["fastloops>=2"])
+    assert not list(private_libraries.folder().iterdir())
+    assert private_libraries.install(["fastloops"]) == ["fastloops 1.0", "loopcore 1.0"]
+    assert metadata.version("fastloops") == "1.0"
+    assert sys.path[-1].startswith(str(private_libraries.folder()))
+    assert not list(private_libraries.folder().rglob("numpy*"))
