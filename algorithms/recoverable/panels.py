@@ -1,0 +1,127 @@
+"""Cokriging the panels of one domain, and conditioning their SMUs on the estimates."""
+
+import dataclasses
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Booleans, Counts, Floats, Integers
+from ..estimation.estimates import Estimates, join_estimates
+from ..estimation.kriging import Kriging, Method, prepare_kriging
+from ..estimation.local_means import local_means
+from ..estimation.search import Search
+from ..grid import Grid
+from ..samples import Samples
+from .conditioning import Panels, condition
+from .support import ChangeOfSupport, DomainModel, zero_unassayed
+
+_POINTS_ACROSS = (6, 6, 3)
+_MOST_POINTS = 512
+
+
+@dataclass(frozen=True, eq=False)
+class PanelEstimator:
+    """`panels` cokriges whole panels, and `smus` kriges the main grade of SMUs, to rank them.
+
+    `owners` gives the SMU of the panel, x running fastest, in which each of `points` lies.
+    `mean_covariance` is that of the local means, and `assayed` marks the variables with samples.
+    """
+
+    support: ChangeOfSupport
+    panels: Kriging
+    smus: Kriging
+    points: Floats
+    owners: Integers
+    mean_covariance: Floats
+    assayed: Booleans
+
+    def estimate(self, centres: Floats, members: Booleans) -> Estimates:
+        """Krige the part of each panel that its `members`, [panel, SMU], make up."""
+        shapes, which = np.unique(np.packbits(members, axis=1), axis=0, return_inverse=True)
+        groups = [np.flatnonzero(which.ravel() == shape) for shape in range(len(shapes))]
+        parts = []
+        for rows in groups:
+            points = self.points[members[rows[0], self.owners]][:_MOST_POINTS]
+            # The whole panel's variance stays in place, but cancels from all that is used here.
+            parts.append(dataclasses.replace(self.panels, points=points).estimate(centres[rows]))
+        joined, order = join_estimates(parts), np.argsort(np.concatenate(groups))
+        names = (field.name for field in dataclasses.fields(Estimates))
+        by_panel = {
+            name: getattr(joined, name)[order] for name in names if name != "block_covariance"
+        }
+        return dataclasses.replace(joined, **by_panel)
+
+    def condition(self, estimates: Estimates) -> Panels:
+        """Every panel has its own S. A grade that could not be kriged stands at its mean."""
+        kriged = np.isfinite(estimates.values)
+        matrices = np.nan_to_num(self.support.calibrate(estimates.estimate_covariance))
+        variances = np.maximum(np.diagonal(matrices, axis1=1, axis2=2), 0)
+        limit = np.sqrt(variances * variances[:, :1])
+        covariances = np.clip(matrices[:, 0], -limit, limit)
+        # Local means vary too, and make up the share of an estimate that samples do not decide.
+        whole = np.diag(self.support.calibrate(self.panels.block_covariance))
+        left = np.clip(1 - variances / np.maximum(whole, 1e-300), 0, 1) * kriged
+        variances = variances + left * np.diag(self.mean_covariance)
+        covariances = covariances + np.sqrt(left * left[:, :1]) * self.mean_covariance[0]
+        values = np.where(kriged, estimates.values, self.support.means)
+        return condition(self.support.selection, values.T, variances.T, covariances.T)
+
+
+def prepare_panels(
+    samples: Samples,
+    domain: DomainModel,
+    grid: Grid,
+    panel: Counts,
+    method: Method = Method.LOCAL_MEANS,
+    search: Search | None = None,
+    mean_radius: float | None = None,
+) -> PanelEstimator:
+    """Means come from the completed samples, like the histograms; kriging uses real assays."""
+    samples, complete, support = zero_unassayed(samples), domain.complete, domain.support
+    values = samples.values
+    main = Samples(samples.coordinates, values[:, :1], samples.variables[:1], samples.holes)
+    levels = 1 if samples.is_flat else 2
+    points, owners = _discretize(grid, panel, samples.is_flat)
+    plain, model = min(method, Method.SIMPLE), support.variogram
+    panels = prepare_kriging(samples, model, search, plain, points[:_MOST_POINTS], support.means)
+    smus = prepare_kriging(
+        main.select(np.isfinite(values[:, 0])),
+        *(model.single(0), search, plain, grid.discretize((2, 2, levels)), support.means[:1]),
+    )
+    mean_covariance = np.zeros_like(model.sill)
+    if method == Method.LOCAL_MEANS:
+        weights = domain.weights
+        each = np.broadcast_to(weights[:, None], values.shape)
+        local = local_means(complete, each, model, support.means, mean_radius)
+        mean_covariance += np.cov(local.at(complete.coordinates).T, aweights=weights, bias=True)
+        of_main = dataclasses.replace(local, lattice=local.lattice[:1])
+        panels, smus = (
+            dataclasses.replace(
+                kriging,
+                method=method,
+                local=means,
+                residuals=np.nan_to_num(
+                    kriging.samples.values - means.at(kriging.samples.coordinates)
+                ),
+            )
+            for kriging, means in ((panels, local), (smus, of_main))
+        )
+    return PanelEstimator(support, panels, smus, points, owners, mean_covariance, domain.assayed)
+
+
+def panel_grid(grid: Grid, panel: Counts) -> Grid:
+    """Panels from the origin of the SMUs' grid; the last along each axis may overhang it."""
+    x, y, z = np.multiply(grid.size, panel).tolist()
+    columns, rows, layers = (-(-np.array(grid.counts) // panel)).tolist()
+    return dataclasses.replace(grid, size=(x, y, z), counts=(columns, rows, layers))
+
+
+def _discretize(grid: Grid, panel: Counts, is_flat: bool) -> tuple[Floats, Integers]:
+    """Equally many points in each SMU, shuffled so that the first ones stand for them all."""
+    within = -(-np.array(_POINTS_ACROSS) // panel)
+    within[2] = 1 if is_flat else within[2]
+    x, y, z = (within * panel).tolist()
+    points = panel_grid(grid, panel).discretize((x, y, z))
+    cells = np.indices((z, y, x)).reshape(3, -1) // within[::-1, None]
+    order = np.random.default_rng(0).permutation(len(points))
+    return points[order], np.ravel_multi_index(tuple(cells), panel[::-1])[order]

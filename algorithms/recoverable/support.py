@@ -1,0 +1,176 @@
+"""Change of support for one domain: from its samples and variogram to the model of its SMUs."""
+
+import dataclasses
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Booleans, Floats
+from ..blocks.grade_tonnage import GradeTonnage, grade_tonnage, round_step
+from ..errors import InputError
+from ..estimation.covariance import block_covariance
+from ..estimation.decluster import automatic_cell, decluster
+from ..estimation.model import VariogramModel
+from ..grid import Grid
+from ..runner import Runner
+from ..samples import Samples
+from ..simulation.imputation import fill_missing
+from .anamorphosis import fit_anamorphosis
+from .conditioning import whole_deposit
+from .discrete_gaussian import FutureEstimate, SmuModel, fit_smu_model
+from .information import BlastHoles, future_estimate
+
+_DISPERSION_PAIRS = 100_000
+_LEVELS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class ChangeOfSupport:
+    """Matrices are over the variables, the main one first.
+
+    `point_covariance` is the declustered samples'. `scaling` multiplies the variogram's sills, and
+    `within_smu` is the mean of the scaled variogram in an SMU. `perfect` selects SMUs on their true
+    grade, and `informed` on the estimate from blast holes, `future`, if a pattern was given.
+    """
+
+    variogram: VariogramModel
+    point_covariance: Floats
+    scaling: Floats
+    within_smu: Floats
+    perfect: SmuModel
+    informed: SmuModel | None
+    future: FutureEstimate | None
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return self.variogram.variables
+
+    @property
+    def means(self) -> Floats:
+        return np.array([each.mean for each in self.perfect.anamorphoses])
+
+    @property
+    def smu_covariance(self) -> Floats:
+        return self.point_covariance - self.within_smu
+
+    @property
+    def selection(self) -> SmuModel:
+        """The model of the selection that the mine will be able to make."""
+        return self.informed or self.perfect
+
+    def calibrate(self, covariances: Floats) -> Floats:
+        """Turn covariances of averages under the variogram into ones that suit the histogram."""
+        return self.point_covariance - self.scaling * (self.variogram.sill - covariances)
+
+
+@dataclass(frozen=True, eq=False)
+class DomainModel:
+    """`complete` comes from `complete_samples`; `assayed` marks the variables with any assay."""
+
+    name: str
+    complete: Samples
+    assayed: Booleans
+    support: ChangeOfSupport
+
+    @property
+    def weights(self) -> Floats:
+        weights = self.complete.weights
+        return np.ones(len(self.complete)) if weights is None else weights
+
+    def sample_curve(self, cutoffs: Floats, tonnes: float) -> GradeTonnage:
+        """What a deposit of these `tonnes` would yield if it could be mined sample by sample."""
+        grades = np.where(self.assayed, self.complete.values, np.nan).T
+        return grade_tonnage(grades, tonnes * self.weights / self.weights.sum(), cutoffs)
+
+    def smu_curve(self, model: SmuModel, cutoffs: Floats, tonnes: float) -> GradeTonnage:
+        """The global model: what it yields when mined by SMUs."""
+        tonnage, metal = (tonnes * each for each in whole_deposit(model).recover(cutoffs))
+        return GradeTonnage(cutoffs, tonnage[0], metal[:, 0], np.outer(self.assayed, tonnage[0]))
+
+
+def complete_samples(samples: Samples, runner: Runner | None = None) -> Samples:
+    """The samples with declustering weights, and with missing assays filled in.
+
+    A second metal is often assayed only where the first is high, and its own samples would then
+    overstate its histogram. A variable without any assay becomes zero, to be blanked in results.
+    """
+    weights = decluster(samples.coordinates).weights if samples.weights is None else samples.weights
+    if not weights.sum() > 0:
+        raise InputError("The samples all have zero weight. Choose another weight column, or none.")
+    weights = np.maximum(weights, 1e-9 * weights.max())
+    values = fill_missing(zero_unassayed(samples), weights, np.random.default_rng(0), runner)
+    return Samples(samples.coordinates, values, samples.variables, weights=weights)
+
+
+def zero_unassayed(samples: Samples) -> Samples:
+    values = np.where(np.isfinite(samples.values).any(axis=0), samples.values, 0.0)
+    return dataclasses.replace(samples, values=values)
+
+
+def fit_change_of_support(
+    complete: Samples,
+    variogram: VariogramModel,
+    smu: Grid,
+    holes: BlastHoles | None = None,
+    scale_variogram: bool = True,
+) -> ChangeOfSupport:
+    """`complete` comes from `complete_samples`; `smu` gives the size and azimuth of an SMU."""
+    variogram.require_sill("Change of support")
+    weights = np.ones(len(complete)) if complete.weights is None else complete.weights
+    anamorphoses = [fit_anamorphosis(column, weights) for column in complete.values.T]
+    point = np.atleast_2d(np.cov(complete.values.T, aweights=weights, bias=True))
+    scaling = np.ones_like(point)
+    if scale_variogram:
+        dispersion = _dispersion(variogram, complete.coordinates, weights)
+        ratios = np.divide(
+            np.diag(point), dispersion, out=np.ones(len(point)), where=dispersion > 0
+        )
+        scaling = np.sqrt(np.outer(ratios, ratios))
+    levels = 1 if complete.is_flat else _LEVELS
+    within = scaling * (
+        variogram.sill - block_covariance(variogram, smu.discretize((8, 8, levels)))
+    )
+    _check_smu_variances(point, within, variogram.variables, scale_variogram)
+
+    def covariance(offsets: Floats) -> Floats:
+        rises = (part.shape(offsets)[..., None] * part.sill[0] for part in variogram.continuous)
+        rise = sum(rises, np.zeros_like(offsets[..., :1]))
+        return point[0] - scaling[0] * (variogram.nugget[0] + rise)
+
+    informed = future = None
+    if holes is not None:
+        mean_square = point[0, 0] + anamorphoses[0].mean ** 2
+        noise = scaling[0, 0] * variogram.nugget[0, 0] + holes.error**2 * mean_square
+        future = future_estimate(covariance, noise, smu, holes, levels)
+        informed = fit_smu_model(anamorphoses, point - within, future)
+    perfect = fit_smu_model(anamorphoses, point - within)
+    return ChangeOfSupport(variogram, point, scaling, within, perfect, informed, future)
+
+
+def default_smu(samples: Samples) -> Grid:
+    """A round size, about a quarter of the drill spacing."""
+    width, _, height = automatic_cell(samples.coordinates)
+    width = round_step(width / 5)
+    return Grid((0, 0, 0), (width, width, min(width, round_step(height))), (1, 1, 1))
+
+
+def _dispersion(variogram: VariogramModel, coordinates: Floats, weights: Floats) -> Floats:
+    """The variance that the variogram predicts for the samples: its mean over their pairs."""
+    order = np.lexsort(coordinates.T)
+    first, second = np.random.default_rng(0).choice(
+        order, (2, _DISPERSION_PAIRS), p=weights[order] / weights.sum()
+    )
+    offsets = coordinates[first] - coordinates[second]
+    return sum(part.shape(offsets).mean() * np.diag(part.sill) for part in variogram.structures)
+
+
+def _check_smu_variances(
+    point: Floats, within: Floats, variables: tuple[str, ...], scaled: bool
+) -> None:
+    for name, variance, lost in zip(variables, np.diag(point), np.diag(within), strict=True):
+        if lost >= variance > 0 and not scaled:
+            raise InputError(
+                f"The variogram of {name} averages {lost:.4g} within an SMU, more than the "
+                f"samples' variance of {variance:.4g}, so SMUs would have no variance. Check the "
+                "variogram's sills and units, or have it scaled to the samples' variance."
+            )

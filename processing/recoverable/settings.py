@@ -1,0 +1,68 @@
+"""Reading the parameters of `catalogue/_recoverable.py`, and modelling one domain by them."""
+
+import numpy as np
+
+from ...algorithms.errors import InputError
+from ...algorithms.grid import Grid
+from ...algorithms.recoverable.information import BlastHoles
+from ...algorithms.recoverable.support import (
+    DomainModel,
+    complete_samples,
+    fit_change_of_support,
+    zero_unassayed,
+)
+from ...algorithms.runner import Runner
+from ...algorithms.samples import Samples
+from ...reports.change_of_support import support_warnings
+from ..estimation.settings import fitted_model, given_model
+from ..job import Job
+
+
+def read_blast_holes(job: Job, usual: tuple[float, float] | None = None) -> BlastHoles | None:
+    spacing, error = job.numbers("BLAST_SPACING") or usual, job.number("SAMPLING_ERROR") / 100
+    if spacing is None:
+        if error:
+            raise InputError(f"{job.label('SAMPLING_ERROR')} needs {job.label('BLAST_SPACING')}.")
+        return None
+    if len(spacing) > 2 or min(spacing) <= 0:
+        raise InputError(
+            f"{job.label('BLAST_SPACING')} must be one or two distances above zero, such as 6,5; "
+            f"not '{job.text('BLAST_SPACING')}'."
+        )
+    return BlastHoles((spacing[0], spacing[-1]), error)
+
+
+def model_domain(
+    job: Job, name: str, samples: Samples, smu: Grid, holes: BlastHoles | None, runner: Runner
+) -> DomainModel | None:
+    """None for a domain without assays of the main grade."""
+    where = f" in domain {name}" if name else ""
+    assays = np.isfinite(samples.values).sum(axis=0)
+    if not assays[0]:
+        job.warn(f"No sample{where} has {samples.variables[0]}, so the domain gets no values.")
+        return None
+    for variable, count in zip(samples.variables, assays, strict=True):
+        if not count:
+            job.warn(f"No sample{where} has {variable}, which gets no value there.")
+        elif count < len(samples):
+            job.log(
+                f"{variable} is missing in {len(samples) - count:,} of {len(samples):,} samples"
+                f"{where}. Its histogram and mean allow for them, through their other assays and "
+                "their neighbours."
+            )
+    variogram = given_model(job, samples.variables) or fitted_model(
+        job, zero_unassayed(samples), runner.part(0, 0.7), where
+    )
+    complete = complete_samples(samples, runner.part(0.7, 1))
+    support = fit_change_of_support(complete, variogram, smu, holes, job.flag("SCALE_VARIOGRAM"))
+    pairs = zip(samples.variables, support.perfect.r, strict=True)
+    job.log(f"Change of support{where}: r is " + ", ".join(f"{r:.3f} for {v}" for v, r in pairs))
+    domain = DomainModel(name, complete, assays > 0, support)
+    for warning in support_warnings(domain):
+        job.warn(warning)
+    return domain
+
+
+def require_domains(count: int, main: str) -> None:
+    if not count:
+        raise InputError(f"No domain has a sample with {main}. Check the domains and the fields.")
