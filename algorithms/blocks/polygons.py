@@ -53,6 +53,18 @@ def label_blocks(polygons: Sequence[shapely.Geometry] | Objects, grid: Grid) -> 
     return labels
 
 
+def without_overlaps(polygons: Objects) -> tuple[Objects, float]:
+    """Each polygon less what the earlier ones hold, and the area taken away."""
+    whole = np.array([_valid(polygon) for polygon in shapely.force_2d(polygons)], dtype=object)
+    trimmed, tree = whole.copy(), shapely.STRtree(whole)
+    for index, polygon in enumerate(whole):
+        near = tree.query(polygon)
+        earlier = whole[near[near < index]]
+        if len(earlier := earlier[shapely.relate_pattern(earlier, polygon, "2********")]):
+            trimmed[index] = shapely.difference(polygon, shapely.union_all(earlier))
+    return trimmed, float(np.nansum(shapely.area(whole) - shapely.area(trimmed)))
+
+
 def bench_indices(floors: Floats, grid: Grid) -> Integers:
     """The bench that holds each elevation, a floor being part of its bench; -1 if none does."""
     benches = np.floor((np.asarray(floors, dtype=float) - grid.origin[2]) / grid.size[2] + 1e-3)
@@ -88,12 +100,16 @@ def bounding_window(points: Floats, grid: Grid) -> list[slice]:
     return [slice(int(start), int(stop)) for start, stop in zip(first, last, strict=True)]
 
 
+def _valid(polygon: shapely.Geometry | None) -> shapely.Geometry | None:
+    if polygon is None or polygon.is_valid:
+        return polygon
+    parts = shapely.get_parts(shapely.get_parts(shapely.make_valid(shapely.get_parts(polygon))))
+    return shapely.union_all(parts[shapely.get_dimensions(parts) == 2])
+
+
 def _edges(polygon: shapely.Geometry | None, grid: Grid) -> tuple[Floats, Floats]:
     """Starts and ends, in blocks, with the inside on the right."""
-    if polygon is not None and not polygon.is_valid:
-        parts = shapely.make_valid(shapely.get_parts(polygon))
-        polygon = shapely.union_all(parts)
-    parts = shapely.get_parts(shapely.get_parts(shapely.normalize(polygon)))
+    parts = shapely.get_parts(shapely.get_parts(shapely.normalize(_valid(polygon))))
     points, rings = shapely.get_coordinates(shapely.get_rings(parts), return_index=True)
     points = in_blocks(points, grid)
     joined = rings[1:] == rings[:-1]

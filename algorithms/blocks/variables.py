@@ -54,10 +54,13 @@ def grade_variables(names: Iterable[str], coded: Collection[str] = ()) -> list[s
     """Those that are not codes, amounts, densities or statistics of another variable."""
     names = [name for name in names if name not in coded and name != FILL]
     return [
-        name
-        for name in names
-        if usual_rule(name, True) is Rule.GRADE and _STATISTICS.isdisjoint(_words(name)[1:])
+        name for name in names if usual_rule(name, True) is Rule.GRADE and not is_statistic(name)
     ]
+
+
+def is_statistic(name: str) -> bool:
+    """Such as Fe_sd or Fe_p10."""
+    return not _STATISTICS.isdisjoint(_words(name)[1:])
 
 
 def merging_rules(

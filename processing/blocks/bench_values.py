@@ -1,6 +1,7 @@
 """The variables of one bench, as formulas name them."""
 
-from collections.abc import Sequence
+import functools
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -12,6 +13,11 @@ from ...algorithms.errors import InputError
 from ...formats.block_model import BlockModel
 
 _GEOMETRY = ("x", "y", "z", "bench", "volume")
+
+
+def any_value(layers: Iterable[Floats]) -> Booleans:
+    """The blocks that exist: those in which any variable has a value."""
+    return functools.reduce(np.logical_or, (~np.isnan(layer) for layer in layers))
 
 
 class BenchValues:

@@ -1,0 +1,185 @@
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...algorithms.arrays import Floats
+from ...algorithms.blocks import flagging
+from ...algorithms.blocks.variables import DOMAIN, FILL, find_name, tonnes_variable, unused_name
+from ...algorithms.errors import InputError
+from ...algorithms.memory import require_memory
+from ...formats.block_model import BlockModel
+from ..job import Job
+from .bench_values import any_value
+from .regions import Classes, read_heights, read_shapes
+
+_MOST_SHARES = 50
+_MOST_LOGGED = 30
+
+
+@dataclass
+class _Flagging:
+    """Writes the variable `name` and its `shares`. `volumes` adds up each class, in blocks."""
+
+    regions: flagging.Regions
+    classes: Classes
+    name: str
+    shares: list[str]
+    volumes: Floats
+    flagged: int = 0
+    contested: int = 0
+
+    def apply(self, values: dict[str, Floats], bench: int, keep: bool, clip: bool) -> None:
+        inside = any_value(values.values())
+        flags = flagging.flag_bench(self.regions.covers(bench), inside.shape, len(self.shares))
+        flagged = inside & (flags.classes >= 0)
+        self.flagged += int(flagged.sum())
+        self.contested += flags.contested
+        outside = values.get(self.name, np.nan) if keep else np.nan
+        values[self.name] = np.where(flagged, self.classes.numbers[flags.classes], outside)
+        if flags.shares is None:
+            self.volumes += np.bincount(flags.classes[flagged], minlength=len(self.volumes))
+        else:
+            self.volumes += flags.shares[:, inside].sum(axis=1, dtype=float)
+            values.update(zip(self.shares, np.where(inside, flags.shares, np.nan), strict=True))
+        if clip:
+            for layer in values.values():
+                layer[~flagged] = np.nan
+
+
+def run(job: Job) -> None:
+    model, by_centre = job.block_model("INPUT"), job.choice("METHOD") == 0
+    _check_inputs(job, model, by_centre)
+    ground = None
+    if job.given("TOPOGRAPHY"):
+        ground = read_heights(job, job.raster_path("TOPOGRAPHY"), model, by_centre)
+    task = _flagging(job, model, ground, by_centre)
+    added, codes = [FILL] * (ground is not None and not by_centre), dict(model.codes)
+    if task:
+        added += [task.name, *task.shares]
+        codes[task.name] = task.classes.codes
+    variables = list(dict.fromkeys([*model.variables, *added]))
+    codes = {name: table for name, table in codes.items() if table}
+    writer = job.create_block_model("OUTPUT", model.grid, variables, model.crs, codes)
+    before = after = 0
+    for bench in range(model.grid.benches):
+        job.runner.progress(0.5 + 0.5 * bench / model.grid.benches)
+        values = {name: model.read_bench(name, bench) for name in model.variables}
+        before += int(any_value(values.values()).sum())
+        if ground is not None:
+            _remove_air(values, 1 - flagging.share_above(ground, model.grid, bench), by_centre)
+        after += int(any_value(values.values()).sum())
+        if task:
+            task.apply(values, bench, job.flag("KEEP"), job.flag("CLIP"))
+        for name in variables:
+            writer.write_bench(name, bench, values[name])
+    if ground is not None:
+        _log_ground(job, model, ground, before, after)
+    job.results["FLAGGED"] = task.flagged if task else after
+    if task:
+        _log_flags(job, model, task, after)
+
+
+def _check_inputs(job: Job, model: BlockModel, by_centre: bool) -> None:
+    shapes, shells, ground = map(job.label, ("SHAPES", "SHELLS", "TOPOGRAPHY"))
+    if job.given("SHAPES") and job.given("SHELLS"):
+        raise InputError(f"Give either {shapes} or {shells}. For both, flag twice.")
+    if not any(map(job.given, ("SHAPES", "SHELLS", "TOPOGRAPHY"))):
+        raise InputError(f"There is nothing to flag with. Give {shapes}, {shells} or {ground}.")
+    surfaces = len(job.raster_paths("SHELLS")) + job.given("TOPOGRAPHY")
+    layers = 30 + len(model.variables) + (surfaces + 4 * bool(surfaces)) * (1 if by_centre else 16)
+    needed = 4 * layers * model.grid.block_count // model.grid.benches
+    require_memory(needed, job.runner.memory, f"A bench of '{model.name}'", "Use larger blocks.")
+
+
+def _flagging(
+    job: Job, model: BlockModel, ground: Floats | None, by_centre: bool
+) -> _Flagging | None:
+    if job.given("SHAPES"):
+        regions, classes = read_shapes(job, model, by_centre, job.runner.part(0, 0.5))
+        name = _name(job, model, job.text("FIELD") or DOMAIN)
+    elif paths := job.raster_paths("SHELLS"):
+        heights = [read_heights(job, path, model, by_centre) for path in paths]
+        regions = flagging.Shells(heights, ground, model.grid)
+        classes, name = Classes(np.arange(1.0, len(paths) + 1)), _name(job, model, "stage")
+        job.log("; ".join(f"{name} {k} is above '{path.name}'" for k, path in enumerate(paths, 1)))
+    else:
+        return None
+    if job.flag("KEEP") and name in model.variables:
+        classes = _beside_earlier(classes, model, name)
+    shares = [] if by_centre else _share_names(name, classes)
+    return _Flagging(regions, classes, name, shares, np.zeros(len(classes.numbers)))
+
+
+def _name(job: Job, model: BlockModel, usual: str) -> str:
+    """A variable is replaced only on request, or if it is all that the model holds."""
+    name = job.text("NAME") or usual
+    if not (job.given("NAME") or job.flag("KEEP") or model.variables == (DOMAIN,)):
+        return unused_name(name, model.variables)
+    return find_name(name, model.variables) or name
+
+
+def _beside_earlier(classes: Classes, model: BlockModel, name: str) -> Classes:
+    """The classes, numbered so that the variable's earlier codes keep their meaning."""
+    codes = dict(model.codes.get(name, {}))
+    if bool(codes) != bool(classes.codes):
+        raise InputError(
+            f"Variable '{name}' holds {'text' if codes else 'numbers'} and the new codes don't, so "
+            "they cannot share it. Give the variable another name, or do not keep earlier codes."
+        )
+    numbers = {text: number for number, text in codes.items()}
+    for text in classes.codes.values():
+        codes[numbers.setdefault(text, max(codes) + 1)] = text
+    return (
+        Classes(np.array([numbers[t] for t in classes.labels], float), codes) if codes else classes
+    )
+
+
+def _share_names(name: str, classes: Classes) -> list[str]:
+    if len(classes.labels) > _MOST_SHARES:
+        raise InputError(
+            f"Flagging by proportion writes a variable for each code, up to {_MOST_SHARES}, and "
+            f"there are {len(classes.labels):,}. Flag by centre, or select fewer shapes."
+        )
+    if classes.labels == ["1"]:
+        return [f"{name}_share"]
+    return [f"{name}_{label}_share" for label in classes.labels]
+
+
+def _remove_air(values: dict[str, Floats], below: Floats, by_centre: bool) -> None:
+    if not by_centre:
+        earlier = values.get(FILL, np.where(any_value(values.values()), 1, np.nan))
+        values[FILL] = np.minimum(earlier, below)
+    for layer in values.values():
+        layer[below <= 0] = np.nan
+
+
+def _log_ground(job: Job, model: BlockModel, ground: Floats, before: int, after: int) -> None:
+    if not after:
+        raise InputError(
+            f"Every block of '{model.name}' lies above the topography, whose highest point there "
+            f"is {np.nanmax(ground):g}. Check the elevations of both."
+        )
+    job.log(f"{before - after:,} of {before:,} blocks lie above the topography and were removed.")
+    if bare := int(np.isnan(ground).any(axis=0).sum()):
+        job.warn(f"The topography has no value over {bare:,} columns of blocks, which were kept.")
+    if len(ground) > 1 and (tonnes := tonnes_variable(model.variables)):
+        job.warn(f"'{tonnes}' is unchanged. If it counts air, multiply it by {FILL}.")
+
+
+def _log_flags(job: Job, model: BlockModel, task: _Flagging, blocks: int) -> None:
+    if not task.flagged:
+        raise InputError(
+            f"No block of '{model.name}' ({model.grid}) lies in the shapes or shells. Check their "
+            "coordinates and elevations; for shapes thinner than a block, flag by proportion."
+        )
+    action = "replaces the earlier one, and " * (task.name in model.variables)
+    job.log(f"Variable '{task.name}' {action}flags {task.flagged:,} of {blocks:,} blocks.")
+    volumes = dict(zip(task.classes.labels, task.volumes * model.grid.block_volume, strict=True))
+    for label in list(volumes)[:_MOST_LOGGED]:
+        job.log(f"{task.name} {label}: a volume of {volumes[label]:,.0f}")
+    if empty := [label for label, volume in volumes.items() if not volume]:
+        job.warn(f"No block has {task.name} {', '.join(empty[:_MOST_LOGGED])}.")
+    if task.contested:
+        job.warn(f"Solids overlap in {task.contested:,} blocks; the first in the layer holds them.")
+    if isinstance(task.regions, flagging.Outlines) and task.regions.overlap > 1e-6:
+        job.warn("Some polygons overlap; the first in the layer holds the ground that they share.")
