@@ -32,6 +32,11 @@ _SIGNED_WORDS = frozenset(
     ("profit", "value", "blockvalue", "nsr", "npv", "margin", "error", "residual", "score",
      "factor", "difference", "napp", "nnp", "loi")
 )  # fmt: skip
+_CODE_WORDS = frozenset(
+    ("id", "fid", "code", "flag", "domain", "zone", "lith", "litho", "lithology", "rock", "type",
+     "class", "unit", "seam", "period", "stage", "year", "date", "no", "number", "sample", "batch",
+     "sampleid", "rocktype", "facies")
+)  # fmt: skip
 _POSITION_ROLES = (columns.X, columns.Y, columns.Z, columns.FROM, columns.TO, columns.DEPTH,
                    columns.AZIMUTH, columns.DIP)  # fmt: skip
 _MOST_LIMITS = 8
@@ -91,27 +96,42 @@ def is_position(column: str) -> bool:
     )
 
 
+def is_code(column: str) -> bool:
+    """Whether the name is that of a label, such as a rock code or a sample number."""
+    parts = columns.words(column)
+    if _GRADE.fullmatch(" ".join(parts)) or any(map(_GRADE.fullmatch, parts)):
+        return False
+    return bool(_CODE_WORDS.intersection([part for part in parts if not part.isdigit()][-1:]))
+
+
 def read_values(table: Table, column: str, rules: ValueRules | None = None) -> Values:
     """A column of grades or other measurements. Positions keep every number, −99 included."""
     rules = rules or ValueRules()
     column = table.column(column)
     numbers, texts = table.parse(column)
-    if is_position(column):
-        notes = suspect_codes(numbers)
-    else:
-        notes = _blank_codes(numbers, rules) + _settle_negatives(numbers, column, rules)
+    absent = np.isnan(numbers).sum() - len(texts)
+    absent -= table.blank_count(column) if absent else 0
+    notes = [f"{absent:,} such as NA, - or 1E31 read as missing"] if absent > 0 else []
+    notes += settle_numbers(numbers, column, rules)
     notes += _settle_texts(table, column, numbers, texts, rules)
     return Values(numbers, (f"'{table.name}', {column}: {'; '.join(notes)}.",) if notes else ())
 
 
-def _is_code(numbers: Floats, code: float) -> Booleans:
+def settle_numbers(numbers: Floats, column: str, rules: ValueRules) -> list[str]:
+    """Change codes and negatives in place, and say what was done."""
+    if is_position(column):
+        return suspect_codes(numbers)
+    return _blank_codes(numbers, rules) + _settle_negatives(numbers, column, rules)
+
+
+def _equal_to(numbers: Floats, code: float) -> Booleans:
     return np.abs(numbers - code) <= 1e-7 * abs(code)  # The code may have passed through float32.
 
 
 def _usual_codes_in(numbers: Floats) -> list[float]:
     """Those that stand apart: among profits of −90 and −120, −99 is a profit too."""
     negatives = numbers[numbers < 0]
-    found = {code: _is_code(negatives, code) for code in USUAL_CODES}
+    found = {code: _equal_to(negatives, code) for code in USUAL_CODES}
     others = negatives[~np.any(list(found.values()), axis=0)]
     lowest = 0 if _look_like_limits(others) else others.min()
     return [code for code, rows in found.items() if rows.any() and code < 1.5 * lowest]
@@ -121,7 +141,7 @@ def suspect_codes(positions: Floats) -> list[str]:
     """Remarks on coordinates that equal a usual code and lie far from all the others."""
     notes = []
     for code in _usual_codes_in(positions):
-        rows = _is_code(positions, code)
+        rows = _equal_to(positions, code)
         others = positions[~rows & ~np.isnan(positions)]
         if len(others) and others.min() - code > max(np.ptp(others), abs(code) / 2):
             notes.append(
@@ -134,7 +154,7 @@ def suspect_codes(positions: Floats) -> list[str]:
 def _blank_codes(numbers: Floats, rules: ValueRules) -> list[str]:
     notes = []
     for code in _usual_codes_in(numbers) if rules.codes is None else rules.codes:
-        rows = _is_code(numbers, code)
+        rows = _equal_to(numbers, code)
         if rows.any():
             numbers[rows] = np.nan
             notes.append(f"{rows.sum():,} of the code {code:g} read as missing")
@@ -151,6 +171,8 @@ def _look_like_limits(negatives: Floats) -> bool:
 
 def _is_signed(numbers: Floats, column: str) -> bool:
     negatives, parts = numbers[numbers < 0], columns.words(column)
+    if is_code(column):
+        return True
     if _SIGNED_WORDS.intersection(parts) and len(np.unique(negatives)) > 1:
         return True
     if _GRADE.fullmatch(" ".join(parts)):
@@ -200,7 +222,7 @@ def _settle_texts(
     table: Table, column: str, numbers: Floats, texts: dict[int, str], rules: ValueRules
 ) -> list[str]:
     decimal = table.decimal_mark(column) if texts else "."
-    meanings = {text: _interpret(text, decimal, rules) for text in set(texts.values())}
+    meanings = {text: interpret(text, decimal, rules) for text in set(texts.values())}
     counts: Counter[str] = Counter()
     for index, text in texts.items():
         meaning = meanings[text]
@@ -214,7 +236,8 @@ def _settle_texts(
     return [f"{count:,} {remark}" for remark, count in counts.items()]
 
 
-def _interpret(text: str, decimal: str, rules: ValueRules) -> tuple[float, str] | None:
+def interpret(text: str, decimal: str, rules: ValueRules) -> tuple[float, str] | None:
+    """The value of a cell that is not a plain number, and a remark; None if it has no meaning."""
     share = _SHARE_OF_LIMIT[rules.below_detection]
     if text.casefold() in rules.words:
         return np.nan, f"of the code '{text}' read as missing"

@@ -97,12 +97,17 @@ DIP = Role(
     "direction dir",
 )
 DENSITY = Role("density", "density dens sg specificgravity densidad densidade", "bd rd", "bulk dry")
+UNIT = Role(
+    "unit", "seam vein lode reef camada veta", "unit layer horizon", "name code id", numeric=False
+)
+ROCK = Role("rock", "lithology litho lith lito rock", "domain zone", "code type name", numeric=False)
 ROLES = (X, Y, Z, HOLE, FROM, TO, DEPTH, LENGTH, AZIMUTH, DIP, DENSITY)
 
 _UNITS = frozenset(
     ("m", "ft", "in", "meter", "meters", "metre", "metres", "feet", "deg", "degrees", "masl")
 )
 _EXACT, _QUALIFIED, _EMBEDDED, _WEAK, _IMPLAUSIBLE = 100, 90, 50, 20, 60
+FIRM = _QUALIFIED - _WEAK  # A score from which a name leaves little doubt.
 
 
 def words(name: str) -> list[str]:
@@ -203,8 +208,10 @@ def find_plan_columns(
     eastings = [table.column(x)] if x else candidates(table, X, exclude)
     northings = [table.column(y)] if y else candidates(table, Y, exclude)
     refuse_degrees(table, eastings, northings)
-    pairs = [(e, n) for e in eastings for n in northings if _family(e, X) == _family(n, Y)]
-    if len(pairs) == 1:  # Easting goes with Northing, and leaves Y to yttrium.
+    lesser = [name for name in table.columns if name_score(name, Y) and name not in exclude]
+    # East goes with North, and leaves Y to yttrium.
+    pairs = _pairs(eastings, northings) or _pairs(eastings, [] if y else lesser)
+    if len(pairs) == 1:
         x, y = pairs[0]
     return require_column(table, X, x, exclude), require_column(table, Y, y, exclude)
 
@@ -219,6 +226,10 @@ def find_elevation(
     kin = [name for name in options if plan and _family(name, Z) == _family(plan[0], X)]
     z = kin[0] if len(kin) == 1 else find_column(table, Z, None, [*exclude, *plan])
     return z if z and table.is_numeric(z) else None
+
+
+def _pairs(eastings: list[str], northings: list[str]) -> list[tuple[str, str]]:
+    return [(x, y) for x in eastings for y in northings if _family(x, X) == _family(y, Y)]
 
 
 def _family(name: str, role: Role) -> tuple[bool, str]:

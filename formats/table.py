@@ -2,6 +2,7 @@
 
 import dataclasses
 import itertools
+import operator
 import re
 import unicodedata
 from collections.abc import Mapping
@@ -84,6 +85,12 @@ class Table:
         distinct, positions = np.unique(cells, return_inverse=True)
         spell = spell_number if cells.dtype.kind == "f" else str
         return np.array([spell(number) for number in distinct.tolist()], object)[positions]
+
+    def blank_count(self, column: str) -> int:
+        cells = self.data[self.column(column)]
+        if isinstance(cells, Cells):
+            return operator.countOf(map(str.strip, cells), "")
+        return int(np.isnan(cells).sum())
 
     def numbers(self, column: str) -> Floats:
         """float64, with NaN for blanks, NA and 1E31. Other text is an error.

@@ -84,7 +84,7 @@ def _load(path: Path, runner: Runner) -> bytes:
 def _detect_encoding(name: str, content: bytes) -> tuple[str, tuple[str, ...]]:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
-            return encoding, ()
+            return encoding, (f"'{name}' begins with a byte-order mark, and is Unicode text.",)
     start = content[:4000]
     for encoding, high in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
         if start.count(0) == high.count(0) > 0.6 * len(high):

@@ -1,6 +1,7 @@
 """Spreadsheets, through the GDAL that comes with QGIS."""
 
 import contextlib
+import dataclasses
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -43,7 +44,11 @@ def read_sheet(path: Path, sheet: str, runner: Runner) -> Table:
             for feature in layer
         )
         name = f"{path.name}, sheet {wanted[0]}" if len(sheets) > 1 else path.name
-        return build_table(name, rows, "", runner)
+        table = build_table(name, rows, "", runner)
+        if sheet or len(sheets) == 1:
+            return table
+        note = f"'{path.name}' has the sheets {', '.join(sheets)}; the first was read."
+        return dataclasses.replace(table, notes=(note, *table.notes))
 
 
 def _sheets(workbook: Any) -> dict[str, Any]:

@@ -47,6 +47,8 @@ def read_top_cuts(job: Job, variables: Sequence[str], name: str = "TOP_CUTS") ->
     text = job.text(name) if job.declares(name) else ""
     if not text:
         return cuts
+    if not variables:
+        raise InputError(f"{job.label(name)} needs grades to cut. Choose them in FIELDS.")
     entries = [entry for entry in re.split(";" if ";" in text else ",", text) if entry.strip()]
     if "=" not in text:
         entries = " ".join(entries).split()
@@ -67,3 +69,15 @@ def read_top_cuts(job: Job, variables: Sequence[str], name: str = "TOP_CUTS") ->
             )
         cuts[variables.index(lookup.column(variable.strip()))] = np.inf if np.isnan(cut) else cut
     return cuts
+
+
+def apply_top_cuts(job: Job, values: Floats, variables: Sequence[str]) -> Floats:
+    cuts = read_top_cuts(job, variables)
+    for variable, column, cut in zip(variables, values.T, cuts, strict=True):
+        if np.isfinite(cut) and not np.isnan(column).all():
+            job.log(
+                f"Top cut of {cut:g} on {variable}: {(column > cut).sum():,} sample(s) cut, and "
+                f"the plain mean goes from {np.nanmean(column):.5g} to "
+                f"{np.nanmean(np.minimum(column, cut)):.5g}."
+            )
+    return np.minimum(values, cuts)

@@ -13,7 +13,7 @@ from ..algorithms.grid import Grid
 from ..algorithms.samples import Samples
 from ..formats import columns
 from ..formats.table import Table
-from .grades import read_grades, read_top_cuts
+from .grades import apply_top_cuts, read_grades
 from .job import Job
 from .positions import Positions, chosen_columns, optional_text, read_positions
 
@@ -75,7 +75,8 @@ def read_sample_layer(
         np.nan_to_num(points), values, tuple(variables), _holes(job, table), domains, weights
     ).select(kept)
     job.log(f"'{table.name}': {len(samples):,} samples of {', '.join(variables)}.")
-    return SampleLayer(_cut(job, samples), positions.crs, positions.has_z, table, kept)
+    samples = dataclasses.replace(samples, values=apply_top_cuts(job, samples.values, variables))
+    return SampleLayer(samples, positions.crs, positions.has_z, table, kept)
 
 
 def require_values(job: Job, table: Table, variable: str, column: Floats) -> None:
@@ -160,15 +161,3 @@ def _holes(job: Job, table: Table) -> Objects | None:
         return None
     holes = table.texts(options[0])
     return holes if any(holes) else None
-
-
-def _cut(job: Job, samples: Samples) -> Samples:
-    cuts = read_top_cuts(job, samples.variables)
-    for variable, column, cut in zip(samples.variables, samples.values.T, cuts, strict=True):
-        if np.isfinite(cut):
-            job.log(
-                f"Top cut of {cut:g} on {variable}: {(column > cut).sum():,} sample(s) cut, and "
-                f"the plain mean goes from {np.nanmean(column):.5g} to "
-                f"{np.nanmean(np.minimum(column, cut)):.5g}."
-            )
-    return dataclasses.replace(samples, values=np.minimum(samples.values, cuts))

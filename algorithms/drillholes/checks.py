@@ -59,6 +59,10 @@ def check_collars(collars: Collars) -> Iterator[Fault]:
         for other in group[1:]:
             detail = f"The id differs from '{distinct[group[0]]}' only in how it is typed."
             yield Fault("similar id", Severity.WARNING, firsts[other], detail)
+    digits = np.array([hole.isdigit() for hole in collars.ids], bool)
+    for row in _rows(digits & (2 * digits.sum() < len(digits))):
+        detail = "Unlike most ids this one is all digits, and a spreadsheet may have changed it."
+        yield Fault("all-digit id", Severity.NOTE, row, detail)
     placed = np.isfinite(collars.coordinates).all(axis=1)
     for row in _rows(~placed):
         yield Fault("missing coordinates", Severity.ERROR, row, "X, Y or Z is empty.")
@@ -165,14 +169,20 @@ def _check_bends(known: Surveys, keys: Integers, rows: Integers, limits: Limits)
         yield Fault("dogleg", severity, row, detail, *known.depths[index : index + 2])
 
 
-def check_coverage(collars: Collars, tables: Mapping[str, Integers]) -> Iterator[Fault]:
-    """Collars without a row in a table; `tables` gives the holes of "surveys" and "intervals"."""
+def check_coverage(
+    collars: Collars, rows: Integers, tables: Mapping[str, Integers]
+) -> Iterator[Fault]:
+    """Collars, which stand in these `rows` of their table, that another table does not mention.
+
+    `tables` gives the holes of "surveys" and "intervals".
+    """
     aimed = collars.as_surveys().has_direction
     for name, holes in tables.items():
-        for row in np.setdiff1d(np.arange(len(collars)), holes).tolist():
+        for hole in np.setdiff1d(np.arange(len(collars)), holes).tolist():
+            row = rows[hole]
             if name != "surveys":
                 yield Fault(f"no {name}", Severity.NOTE, row, f"The hole has no {name}.")
-            elif not aimed[row]:
+            elif not aimed[hole]:
                 detail = "The hole has no survey and will be drawn vertical."
                 yield Fault("no survey", Severity.WARNING, row, detail)
 

@@ -85,6 +85,12 @@ def ratio(above: Floats, below: Floats) -> Floats:
     return above / np.where(below > 0, below, np.nan)
 
 
+def commonest_lengths(intervals: Intervals, count: int = 2) -> list[float]:
+    """The most frequent first."""
+    lengths, counts = np.unique(intervals.lengths.round(3), return_counts=True)
+    return lengths[np.argsort(-counts, kind="stable")[:count]].tolist()
+
+
 def starts_group(labels: Integers) -> Booleans:
     return np.concatenate([[True], labels[1:] != labels[:-1]])[: len(labels)]
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Objects
+from .hole_ids import number_texts
 
 PERCENTS = (10, 25, 50, 75, 90, 99)
 CUT_PERCENTS = (90, 95, 97.5, 99, 99.5, 99.9)
@@ -63,6 +64,28 @@ class Distribution:
         if self.values[0] < 0 or self.mean == 0:
             return np.nan
         return float(self.shares @ np.maximum(self.values - cut, 0)) / self.mean
+
+
+@dataclass(frozen=True, eq=False)
+class Population:
+    """Samples without positions. `values` is (n, variables), and every weight is above zero."""
+
+    variables: tuple[str, ...]
+    values: Floats
+    weights: Floats
+    domains: Objects | None
+
+    def distributions(self, variable: int, overall: str) -> dict[str, Distribution]:
+        """Of all samples, under the name `overall`, then of each domain that has a value."""
+        values = self.values[:, variable]
+        found = {overall: Distribution.of(values, self.weights)}
+        if self.domains is not None:
+            names, numbers = number_texts(self.domains)
+            for number in np.argsort(names):
+                rows = (numbers == number) & ~np.isnan(values)
+                if rows.any():
+                    found.setdefault(names[number], Distribution.of(values[rows], self.weights[rows]))
+        return found
 
 
 def correlation(first: Floats, second: Floats, weights: Floats) -> float:

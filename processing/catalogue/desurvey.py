@@ -1,0 +1,37 @@
+from .. import parameters as p
+from ..declaration import Topic, declare
+from ..parameters import Parameter
+from . import _drillholes, _samples
+
+
+@declare(
+    "desurvey",
+    "Desurvey drillholes",
+    Topic.DRILLHOLES,
+    numbers={"HOLE_COUNT": "Holes drawn", "INTERVAL_COUNT": "Intervals drawn"},
+    tags="minimum curvature, trace, collar, survey, assay, lithology, merge, borehole, 3d",
+)
+def desurvey() -> list[Parameter]:
+    """Places drillhole intervals in space, as 3D lines that keep their columns.
+
+    Between two surveys a hole follows a circular arc (minimum curvature), and past the last it runs
+    straight on. Azimuths are degrees clockwise from grid north. Depths must be in the unit of the
+    coordinates. Columns and the dip convention are detected, and the log says what was found.
+
+    Several interval tables are merged: intervals break wherever any table does. Without intervals,
+    each hole is one line. Rows that cannot be placed are set aside and counted; 'Check drillholes'
+    lists them.
+    """
+    return [
+        *_drillholes.tables(),
+        *_samples.value_rules(),
+        *_drillholes.table_columns(),
+        p.features_output(
+            "OUTPUT",
+            "Desurveyed intervals",
+            "Lines with hole, from, to, length, the midpoint and the intervals' own columns.",
+            "line",
+        ),
+        p.features_output("TRACES", "Hole traces", "One line per hole.", "line", by_default=False),
+        p.features_output("COLLAR_POINTS", "Collars", "One labelled point per hole.", "point"),
+    ]

@@ -1,0 +1,58 @@
+"""What the drillhole algorithms share in writing and styling their layers."""
+
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsGeometryGeneratorSymbolLayer, QgsMarkerSymbol, QgsRenderContext, QgsVectorLayer
+
+from ...algorithms.arrays import Booleans, Floats, Objects
+from ...formats.drillhole_tables import HoleTable
+from .. import styles
+from ..features import distinct_names
+from ..job import Job
+from ..view3d import prepare_for_3d
+
+
+def in_3d(*steps: styles.Style) -> styles.Style:
+    def raise_up(layer: QgsVectorLayer) -> None:
+        prepare_for_3d(layer)
+
+    return styles.combined(*steps, raise_up)
+
+
+def marked_at_start(layer: QgsVectorLayer) -> None:
+    """A dot on each line, since a vertical hole has no length in plan."""
+    for symbol in layer.renderer().symbols(QgsRenderContext()):
+        dot = {"geometryModifier": "start_point($geometry)", "SymbolType": "Marker"}
+        generator = QgsGeometryGeneratorSymbolLayer.create(dot)
+        look = {"color": symbol.color().name(), "size": "2", "outline_color": "#303030"}
+        generator.setSubSymbol(QgsMarkerSymbol.createSimple(look))
+        symbol.appendSymbolLayer(generator)
+
+
+def xyz(prefix: str, points: Floats) -> dict[str, Floats]:
+    return {f"{prefix}_{axis}": column for axis, column in zip("xyz", points.T, strict=True)}
+
+
+def add_column(job: Job, columns: dict[str, Any], name: str, cells: Any) -> str:
+    """Add a column of the user's, under another name if its own is taken."""
+    free = distinct_names([*columns, name])[-1]
+    if free != name:
+        job.log(f"The name of the column '{name}' is taken, so it is written as '{free}'.")
+    columns[free] = cells
+    return free
+
+
+def some(names: Objects | list[str] , most: int = 5) -> str:
+    distinct = [name or "(no id)" for name in dict.fromkeys(names)]
+    more = f" and {len(distinct) - most:,} more" if len(distinct) > most else ""
+    return ", ".join(distinct[:most]) + more
+
+
+def warn_set_aside(job: Job, source: HoleTable, rows: Booleans, reason: str) -> None:
+    if rows.any():
+        first = source.table.row_number(int(np.argmax(rows)))
+        job.warn(
+            f"'{source.table.name}': {rows.sum():,} row(s) set aside, {reason}. The first is row "
+            f"{first}; the holes are {some(source.ids[rows])}."
+        )

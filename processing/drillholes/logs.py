@@ -1,0 +1,108 @@
+"""A desurveyed layer as logged core and the paths of its holes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from ...algorithms.arrays import Booleans, Floats, Integers, Objects
+from ...algorithms.drillholes.core import Core, SettledCore, settle
+from ...algorithms.drillholes.hole_ids import number_texts
+from ...algorithms.drillholes.intervals import Intervals, Overlaps
+from ...algorithms.drillholes.paths import Paths
+from ...algorithms.errors import InputError
+from ...formats import columns
+from ...formats.drillhole_tables import DrillholeReader
+from ...formats.table import Table
+from ..grades import apply_top_cuts, read_grade, read_grades
+from ..job import Job
+from ..tables import Layer
+from .database import chosen
+from .layers import some, warn_set_aside
+
+_COLUMNS = {columns.HOLE: "HOLE_FIELD", columns.FROM: "FROM_FIELD", columns.TO: "TO_FIELD"}
+
+
+@dataclass(frozen=True, eq=False)
+class Logs:
+    """`holes` and `domains` name the numbers in `core`. `samples` are the rows as they were."""
+
+    holes: Objects
+    hole_lengths: Floats
+    domains: Objects
+    variables: tuple[str, ...]
+    samples: Core
+    core: SettledCore
+    paths: Paths
+
+
+def read_logs(job: Job, layer: Layer, variables: Sequence[str], domain_column: str) -> Logs:
+    """By the parameters of `_drillholes.core_options`."""
+    table, drawn = layer.table, _drawn_rows(layer)
+    source = DrillholeReader(None).intervals(table, None, chosen(job, _COLUMNS))
+    rows = drawn & source.intervals.usable
+    if not rows.any():
+        raise InputError(
+            f"No row of '{table.name}' has a hole id and a to-depth below its from-depth. Check "
+            "those columns in the advanced parameters."
+        )
+    warn_set_aside(job, source, ~rows, "for want of an id, a 3D line or valid depths")
+    holes, numbers = number_texts(source.ids[rows])
+    intervals = Intervals(numbers, source.intervals.starts[rows], source.intervals.ends[rows])
+    values = apply_top_cuts(job, read_grades(job, table, variables)[rows], variables)
+    domains, codes = _domains(table, domain_column, rows)
+    samples = Core(intervals, values, codes, _densities(job, table, rows))
+    job.runner.check()
+    core = _settled(job, samples, holes)
+    lines = np.asarray(layer.geometries)[rows]
+    vertices, owners = shapely.get_coordinates(lines, include_z=True, return_index=True)
+    lengths = np.full(len(holes), np.nan)
+    if "hole_length" in table.columns:
+        np.fmax.at(lengths, numbers, table.numbers("hole_length")[rows])
+    paths = Paths.from_lines(intervals, vertices, owners)
+    return Logs(holes, lengths, domains, tuple(variables), samples, core, paths)
+
+
+def _drawn_rows(layer: Layer) -> Booleans:
+    shapes = layer.geometries
+    if shapes is not None:
+        drawn = (shapely.get_dimensions(shapes) == 1) & shapely.has_z(shapes)
+        if drawn.any():
+            return drawn
+    raise InputError(
+        f"'{layer.name}' has no 3D lines. Run 'Desurvey drillholes' first, and save its result in "
+        "a format that keeps geometry, such as GeoPackage."
+    )
+
+
+def _domains(table: Table, column: str, rows: Booleans) -> tuple[Objects, Integers]:
+    if not column:
+        return np.zeros(0, object), np.full(rows.sum(), -1)
+    names, numbers = number_texts(np.append("", table.texts(column)[rows]))
+    return names[1:], numbers[1:] - 1
+
+
+def _densities(job: Job, table: Table, rows: Booleans) -> Floats | None:
+    if not (column := job.text("DENSITY_FIELD")):
+        for name in columns.candidates(table, columns.DENSITY)[:1]:
+            job.log(f"Grades are weighted by length alone; '{name}' could be the density column.")
+        return None
+    densities = read_grade(job, table, column)[rows]
+    if not (densities > 0).any():
+        raise InputError(f"'{table.name}' has no density above zero in '{column}'. Choose another.")
+    return densities
+
+
+def _settled(job: Job, samples: Core, holes: Objects) -> SettledCore:
+    rule = list(Overlaps)[job.choice("OVERLAPS")]
+    core = settle(samples, rule)
+    if len(core.overlaps):
+        job.warn(
+            f"A length of {core.overlaps.lengths.sum():,.2f} is covered by several rows; it counts "
+            f"once, and its values are {rule.value}. The holes are "
+            f"{some(holes[core.overlaps.holes])}."
+        )
+    if core.assumed:
+        job.warn(f"A length of {core.assumed:,.2f} has no density, and takes its domain's mean.")
+    return core
