@@ -50,8 +50,8 @@ def remarks(source: IntervalTable) -> Iterator[str]:
     lengths = commonest_lengths(source.intervals.select(source.intervals.usable)) if grades else []
     if lengths[:1] == [10] or lengths == [5, 10]:
         yield (
-            f"'{table.name}': most samples are {lengths[0]:g} long, so depths are probably in feet. "
-            "The coordinates must be in the same unit."
+            f"'{table.name}': most samples are {lengths[0]:g} long, so depths are probably in "
+            "feet. The coordinates must be in the same unit."
         )
     elif lengths and any(abs(lengths[0] - feet * _FOOT) < 0.01 for feet in (5, 10)):
         yield f"'{table.name}': most samples are {lengths[0]:g} long, as if converted from feet."

@@ -91,6 +91,8 @@ def is_position(column: str) -> bool:
     parts = columns.words(column)
     if _GRADE.fullmatch(" ".join(parts)) or "cut" in parts:
         return False
+    if parts in (["to"], ["az"]):
+        return True
     return bool(_POSITION_WORDS.intersection(parts)) or any(
         columns.name_score(column, role) and len(column) > 2 for role in _POSITION_ROLES
     )

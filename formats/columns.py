@@ -100,7 +100,9 @@ DENSITY = Role("density", "density dens sg specificgravity densidad densidade", 
 UNIT = Role(
     "unit", "seam vein lode reef camada veta", "unit layer horizon", "name code id", numeric=False
 )
-ROCK = Role("rock", "lithology litho lith lito rock", "domain zone", "code type name", numeric=False)
+ROCK = Role(
+    "rock", "lithology litho lith lito rock", "domain zone", "code type name", numeric=False
+)
 ROLES = (X, Y, Z, HOLE, FROM, TO, DEPTH, LENGTH, AZIMUTH, DIP, DENSITY)
 
 _UNITS = frozenset(

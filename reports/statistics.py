@@ -1,6 +1,7 @@
 """The page of Sample statistics."""
 
 import itertools
+from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
@@ -24,7 +25,11 @@ def statistics_page(
     name: str, population: Population, cuts: Floats, weight: str, runner: Runner
 ) -> Page:
     page = Page(f"Statistics of {name}")
-    page.paragraph(f"Samples are weighted by {weight}." if weight else "All samples weigh the same.")
+    page.paragraph(
+        f"Samples are weighted by {weight}." if weight else "All samples weigh the same."
+    )
+    sizes = Counter(() if population.domains is None else population.domains)
+    drawn = [ALL, *(domain for domain, _ in sizes.most_common(_MOST_CURVES))]
     for index, (variable, cut) in enumerate(zip(population.variables, cuts, strict=True)):
         runner.progress(0.5 + 0.5 * index / len(cuts))
         domains = population.distributions(index, ALL)
@@ -33,7 +38,7 @@ def statistics_page(
             ["Domain", "Count", "Mean", "Deviation", "CV", "Minimum", "Median", "P90", "Maximum"],
             [_summary(domain, grades) for domain, grades in domains.items()],
         )
-        page.figure(_distribution_figure(variable, domains, cut), _caption(domains))
+        page.figure(_distribution_figure(variable, domains, drawn, cut), _caption(domains, cut))
         page.table(
             ["Top cut at", "Cut", "Samples cut", "Cut mean", "Cut CV", "Metal removed (%)"],
             _trial_cuts(domains[ALL], cut),
@@ -51,7 +56,9 @@ def _summary(domain: str, grades: Distribution) -> list[Any]:
 
 
 def _trial_cuts(grades: Distribution, chosen: float) -> list[list[Any]]:
-    cuts = dict(zip((f"P{p:g}" for p in CUT_PERCENTS), grades.percentiles(CUT_PERCENTS), strict=True))
+    cuts = dict(
+        zip((f"P{p:g}" for p in CUT_PERCENTS), grades.percentiles(CUT_PERCENTS), strict=True)
+    )
     if np.isfinite(chosen):
         cuts["Your cut"] = chosen
     rows = []
@@ -66,19 +73,21 @@ def _is_logarithmic(grades: Distribution) -> bool:
     return bool(grades.skewness > _SKEWED and grades.values[0] >= 0 and positive[0] < positive[-1])
 
 
-def _caption(domains: Mapping[str, Distribution]) -> str:
-    caption = "Histogram and probability plot. A straight line is a "
-    if _is_logarithmic(domains[ALL]):
-        zeros = int((domains[ALL].values == 0).sum())
-        caption += "lognormal population." + f" {zeros:,} zeros are off the scale." * bool(zeros)
-    else:
-        caption += "normal population."
-    return caption + f" The {_MOST_CURVES} largest domains are drawn." * (
-        len(domains) > _MOST_CURVES + 1
-    )
+def _caption(domains: Mapping[str, Distribution], cut: float) -> str:
+    logarithmic, zeros = _is_logarithmic(domains[ALL]), int((domains[ALL].values == 0).sum())
+    sentences = {
+        "Histogram and probability plot.": True,
+        f"A straight line is a {'log' * logarithmic}normal population.": True,
+        f"{zeros:,} zeros are off the scale.": logarithmic and zeros > 0,
+        f"The {_MOST_CURVES} largest domains are drawn.": len(domains) > _MOST_CURVES + 1,
+        "The dashed line is your top cut.": np.isfinite(cut),
+    }
+    return " ".join(sentence for sentence, applies in sentences.items() if applies)
 
 
-def _distribution_figure(variable: str, domains: Mapping[str, Distribution], cut: float) -> Any:
+def _distribution_figure(
+    variable: str, domains: Mapping[str, Distribution], drawn: list[str], cut: float
+) -> Any:
     figure, (histogram, probability) = new_figure(1, 2, height=3.4)
     everything = domains[ALL]
     logarithmic = _is_logarithmic(everything)
@@ -87,12 +96,12 @@ def _distribution_figure(variable: str, domains: Mapping[str, Distribution], cut
     edges = np.geomspace(values[0], values[-1], 41) if logarithmic else 40
     histogram.hist(values, edges, weights=100 * everything.shares[shown])
     histogram.set_ylabel("Share of the weight (%)")
-    largest = sorted(list(domains)[1:], key=lambda domain: -len(domains[domain].values))
-    for domain, colour in zip([ALL, *largest[:_MOST_CURVES]], PALETTE[-1:] + PALETTE, strict=False):
-        _probability_curve(probability, domains[domain], literal(domain), colour, logarithmic)
+    for domain, colour in zip(drawn, PALETTE[-1:] + PALETTE, strict=False):
+        if domain in domains:
+            _probability_curve(probability, domains[domain], literal(domain), colour, logarithmic)
     probability.set_yticks(ndtri(np.divide(_TICKS, 100)), [f"{tick:g}" for tick in _TICKS])
     probability.set_ylabel("Cumulative probability (%)")
-    if largest:
+    if len(drawn) > 1:
         probability.legend(fontsize=7, markerscale=3, frameon=False)
     for panel in (histogram, probability):
         panel.set_xlabel(literal(variable))

@@ -84,7 +84,9 @@ class Population:
             for number in np.argsort(names):
                 rows = (numbers == number) & ~np.isnan(values)
                 if rows.any():
-                    found.setdefault(names[number], Distribution.of(values[rows], self.weights[rows]))
+                    found.setdefault(
+                        names[number], Distribution.of(values[rows], self.weights[rows])
+                    )
         return found
 
 

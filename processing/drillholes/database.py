@@ -116,7 +116,9 @@ def read_database(job: Job, strict: bool = True) -> Database:
 
 
 def _first_rows(source: CollarTable) -> Integers:
-    placed = np.flatnonzero(np.isfinite(source.collars.coordinates).all(axis=1) & (source.ids != ""))
+    placed = np.flatnonzero(
+        np.isfinite(source.collars.coordinates).all(axis=1) & (source.ids != "")
+    )
     if len(placed) == 0:
         raise InputError(
             f"No row of '{source.table.name}' has both a hole id and a position. Check the collar "

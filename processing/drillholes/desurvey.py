@@ -97,7 +97,9 @@ def _usable_rows(job: Job, source: IntervalTable, database: Database) -> Integer
 def _write_intervals(job: Job, database: Database, traces: Traces) -> Intervals:
     sources, collars = database.interval_tables, database.collars
     usable = [_usable_rows(job, source, database) for source in sources]
-    intervals, origins = merge([s.intervals.select(r) for s, r in zip(sources, usable, strict=True)])
+    intervals, origins = merge(
+        [s.intervals.select(r) for s, r in zip(sources, usable, strict=True)]
+    )
     columns = _depth_columns(database, intervals)
     if not np.isnan(collars.lengths).all():
         columns["hole_length"] = collars.lengths[intervals.holes]

@@ -27,7 +27,9 @@ def run(job: Job) -> None:
     )
     for note in table.notes:
         job.log(note)
-    crs = coordinate_systems.to_wkt(job.algorithm.parameterAsCrs(job.parameters, "CRS", job.context))
+    crs = coordinate_systems.to_wkt(
+        job.algorithm.parameterAsCrs(job.parameters, "CRS", job.context)
+    )
     axes, crs = _coordinate_columns(job, table, crs if job.given("CRS") else "")
     typed = _typed(job, table, axes)
     job.results["ROWS"] = len(table)
@@ -44,7 +46,9 @@ def _coordinate_columns(job: Job, table: Table, crs: str) -> tuple[list[str], st
     try:
         return [name for name in columns.find_coordinates(table, chosen) if name], crs
     except InputError as error:
-        degrees = [columns.candidates(table, role) for role in (columns.LONGITUDE, columns.LATITUDE)]
+        degrees = [
+            columns.candidates(table, role) for role in (columns.LONGITUDE, columns.LATITUDE)
+        ]
         if all(degrees) and all(name in ("", *degrees[0], *degrees[1]) for name in chosen[:2]):
             return _in_degrees(job, table, [names[0] for names in degrees], crs)
         if any(chosen):

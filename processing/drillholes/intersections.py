@@ -107,7 +107,9 @@ def _cutoff(job: Job, table: Table, logs: Logs) -> float:
     if job.given("CUTOFF"):
         return job.number("CUTOFF")
     cutoff = float(f"{Distribution.of(logs.core.values[:, 0], logs.core.masses).mean:.2g}")
-    job.warn(f"No unit or cutoff was given, so the mean of {logs.variables[0]}, {cutoff:g}, is used.")
+    job.warn(
+        f"No unit or cutoff was given, so the mean of {logs.variables[0]}, {cutoff:g}, is used."
+    )
     return cutoff
 
 
@@ -116,7 +118,9 @@ def _unit_codes(job: Job, table: Table, names: Objects) -> list[int]:
     folded = [name.casefold() for name in names]
     for name, key in zip(job.names("UNITS"), wanted, strict=True):
         if key not in folded:
-            raise InputError(f"'{table.name}' has no unit '{name}'. Its units are {some(names, 40)}.")
+            raise InputError(
+                f"'{table.name}' has no unit '{name}'. Its units are {some(names, 40)}."
+            )
     codes = [code for code, key in enumerate(folded) if key in wanted or not wanted]
     if len(codes) > _MOST_UNITS:
         raise InputError(
@@ -132,8 +136,8 @@ def _log_unit(job: Job, unit: str, result: Intersections) -> None:
         job.results[status.name] = job.results.get(status.name, 0) + count
     dip, direction = dip_from_normal(result.normal)
     (job.log if len(result.picks) else job.warn)(
-        f"{unit}: {counts[0]:,} holes intersect it, {counts[1]:,} are barren and {counts[2]:,} stop "
-        f"short. True thickness is square to a dip of {dip:.1f}° towards {direction:.0f}°."
+        f"{unit}: {counts[0]:,} holes intersect it, {counts[1]:,} are barren and {counts[2]:,} "
+        f"stop short. True thickness is square to a dip of {dip:.1f}° towards {direction:.0f}°."
     )
 
 
@@ -181,8 +185,8 @@ def _write(job: Job, logs: Logs, parts: list[dict[str, Any]], crs: str) -> None:
     grades, accumulations, lines = map(rows.pop, ("grades", "accumulations", "lines"))
     if "parting" in rows and (split := rows["parting"] > rows["length"] / 2).any():
         job.warn(
-            f"{split.sum():,} intersection(s) are mostly other rock, in {some(rows['unit'][split])}. "
-            "Set the maximum internal waste to keep only the thickest part."
+            f"{split.sum():,} intersection(s) are mostly other rock, in "
+            f"{some(rows['unit'][split])}. Set a maximum internal waste to split them."
         )
     for index, variable in enumerate(logs.variables):
         name = add_column(job, rows, variable, grades[:, index])

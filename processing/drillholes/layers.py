@@ -3,7 +3,12 @@
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsGeometryGeneratorSymbolLayer, QgsMarkerSymbol, QgsRenderContext, QgsVectorLayer
+from qgis.core import (
+    QgsGeometryGeneratorSymbolLayer,
+    QgsMarkerSymbol,
+    QgsRenderContext,
+    QgsVectorLayer,
+)
 
 from ...algorithms.arrays import Booleans, Floats, Objects
 from ...formats.drillhole_tables import HoleTable
@@ -43,7 +48,7 @@ def add_column(job: Job, columns: dict[str, Any], name: str, cells: Any) -> str:
     return free
 
 
-def some(names: Objects | list[str] , most: int = 5) -> str:
+def some(names: Objects | list[str], most: int = 5) -> str:
     distinct = [name or "(no id)" for name in dict.fromkeys(names)]
     more = f" and {len(distinct) - most:,} more" if len(distinct) > most else ""
     return ", ".join(distinct[:most]) + more
