@@ -32,7 +32,8 @@ def read_gslib(name: str, variables: list[str], lines: Iterator[str], runner: Ru
     width = len(variables)
     preamble = list(itertools.islice(lines, 2 + width))
     packs: list[list[str]] = [[] for _ in variables]
-    starts, line, filled, pending = [], len(preamble), 0, []
+    pending: list[str] = []
+    starts, line, filled = [], len(preamble), 0
     while chunk := list(itertools.islice(lines, _CHUNK_LINES)):
         runner.check()
         rows = [text.replace(",", " ").replace("\x1a", "").split() for text in chunk]

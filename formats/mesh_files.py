@@ -9,7 +9,7 @@ from ..algorithms.runner import Runner, spans
 from ..algorithms.surfaces.mesh import Mesh
 from . import dxf_reader, obj_stl, surpac
 from .drawing import Collector, Drawing
-from .table_files import _detect_encoding, _load
+from .table_files import detect_encoding, load_bytes
 
 _BYTES_PER_BYTE = 15
 
@@ -63,7 +63,7 @@ def write_2dm(path: Path, mesh: Mesh, runner: Runner) -> None:
 
 
 def _content(path: Path, runner: Runner) -> bytes:
-    content = _load(path, runner)
+    content = load_bytes(path, runner)
     if not content.strip():
         raise InputError(f"The file '{path.name}' is empty. Copy or export it again.")
     subject = f"The file '{path.name}'"
@@ -73,7 +73,7 @@ def _content(path: Path, runner: Runner) -> bytes:
 
 def _text(content: bytes, collector: Collector, code_page: str | None = None) -> str:
     try:
-        encoding, guessed = _detect_encoding(collector.file_name, content)
+        encoding, guessed = detect_encoding(collector.file_name, content)
     except InputError as error:
         raise InputError(
             f"'{collector.file_name}' is damaged, or in a binary form that cannot be read. Export "

@@ -54,11 +54,13 @@ def read_table_file(
     if path.suffix.lower() in WORKBOOK_SUFFIXES:
         table = read_sheet(path, sheet, runner)
     else:
-        table = _read_text(path.name, _load(path, runner), encoding, runner)
+        table = _read_text(path.name, load_bytes(path, runner), encoding, runner)
     return dataclasses.replace(table, decimal=decimal) if decimal else table
 
 
-def _load(path: Path, runner: Runner) -> bytes:
+def load_bytes(path: Path, runner: Runner) -> bytes:
+    """The content, unpacked if it is gzipped."""
+
     def require(size: int) -> None:
         subject = f"The file '{path.name}'"
         require_memory(size * _MEMORY_PER_BYTE, runner.memory, subject, "Split it into parts.")
@@ -81,7 +83,8 @@ def _load(path: Path, runner: Runner) -> bytes:
         ) from error
 
 
-def _detect_encoding(name: str, content: bytes) -> tuple[str, tuple[str, ...]]:
+def detect_encoding(name: str, content: bytes) -> tuple[str, tuple[str, ...]]:
+    """The codec, and notes for the log."""
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding, (f"'{name}' begins with a byte-order mark, and is Unicode text.",)
@@ -126,7 +129,7 @@ def _read_text(name: str, content: bytes, encoding: str, runner: Runner) -> Tabl
     notes: tuple[str, ...] = ()
     if not encoding:
         content = _mend_utf8(content)
-        encoding, notes = _detect_encoding(name, content)
+        encoding, notes = detect_encoding(name, content)
     try:
         stream = io.TextIOWrapper(io.BytesIO(content), encoding)
     except LookupError as error:

@@ -39,11 +39,18 @@ def read_positions(
     job: Job, name: str = "INPUT", crs: str = "", not_z: Collection[str] = ()
 ) -> Positions:
     """Honours X_FIELD, Y_FIELD and Z_FIELD where declared. `not_z` are the variables studied."""
+    by_columns = optional_text(job, "X_FIELD") or optional_text(job, "Y_FIELD")
+    return layer_positions(job, read_layer(job, name, geometry=not by_columns), crs, not_z)
+
+
+def layer_positions(
+    job: Job, layer: Layer, crs: str = "", not_z: Collection[str] = (), with_z: bool = True
+) -> Positions:
+    """Unless `with_z`, no column of elevations is looked for."""
     x, y, z = (optional_text(job, f"{axis}_FIELD") for axis in "XYZ")
-    layer = read_layer(job, name, geometry=not (x or y))
     table, own_crs = layer.table, layer.crs
     taken = chosen_columns(table, not_z)
-    points = _from_geometry(layer)
+    points = None if x or y else _from_geometry(layer)
     if points is None:
         if coordinate_systems.from_wkt(own_crs).isGeographic():
             own_crs = ""  # Columns beside a geometry in degrees are in some other system.
@@ -53,9 +60,9 @@ def read_positions(
         used = []
         _refuse_unlabelled_degrees(layer, points)
     is_level_zero = not np.nan_to_num(points[:, 2]).any()
-    if (z or is_level_zero) and (z := columns.find_elevation(table, z, used, taken)):
-        points[:, 2] = table.numbers(z)
-        used.append(z)
+    if with_z and (z or is_level_zero) and (found := columns.find_elevation(table, z, used, taken)):
+        points[:, 2] = table.numbers(found)
+        used.append(found)
     _log_columns(job, table, used)
     points = reproject(job, points, own_crs, crs, f"Layer '{table.name}'")
     return Positions(table, points, crs or own_crs, tuple(used))

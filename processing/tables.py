@@ -57,9 +57,9 @@ def read_layer(job: Job, name: str = "INPUT", crs: str = "", geometry: bool = Tr
     """
     value = job.raw(name)
     if isinstance(value, str | Path) and _is_table_file(Path(value)):
-        table = read_table_file(value, runner=job.runner)
-        if "wkt" not in map(str.casefold, table.columns):
-            return _logged(job, Layer(table))
+        direct = Layer(read_table_file(value, runner=job.runner))
+        if "wkt" not in map(str.casefold, direct.table.columns):
+            return _logged(job, direct)
     if not _is_restricted(value):
         layer = job.algorithm.parameterAsVectorLayer(job.parameters, name, job.context)
         if layer is not None and (table := _table_behind(job, layer)) is not None:
@@ -172,8 +172,8 @@ def _read_source(job: Job, source: QgsProcessingFeatureSource, crs: str, geometr
             shapes.append(_shapes(name, batch))
     if not count:
         raise InputError(f"'{name}' has no rows. Check its selection and its filter.")
-    columns = (_joined(field, part, count) for field, part in zip(fields, parts, strict=True))
-    data = dict(zip(unique_names([field.name() for field in fields]), columns, strict=True))
+    joined = (_joined(field, part, count) for field, part in zip(fields, parts, strict=True))
+    data = dict(zip(unique_names([field.name() for field in fields]), joined, strict=True))
     table = Table(name, data, np.arange(1, count + 1), decimal="")
     layer = Layer(table, np.concatenate(shapes) if geometry else None, own_crs)
     return _in_crs(job, layer, crs)

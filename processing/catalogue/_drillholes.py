@@ -3,7 +3,6 @@
 from .. import parameters as p
 from ..parameters import Parameter
 from . import _samples
-from ._samples import RARE
 
 
 def tables() -> list[Parameter]:
@@ -74,7 +73,7 @@ def core_options() -> list[Parameter]:
             "Density column",
             "Weights grades by length × density. Core without a density takes its domain's mean. "
             "Empty weights by length alone.",
-            **RARE,
+            **p.RARE,
         ),
         p.choice(
             "OVERLAPS",
@@ -93,4 +92,4 @@ def core_options() -> list[Parameter]:
 
 
 def _column(name: str, label: str, examples: str, parent: str) -> Parameter:
-    return p.field(name, label, f"Empty looks for a name such as {examples}.", parent, **RARE)
+    return p.field(name, label, f"Empty looks for a name such as {examples}.", parent, **p.RARE)

@@ -3,7 +3,7 @@
 from .. import parameters as p
 from ..parameters import Parameter
 
-RARE = {"optional": True, "advanced": True}
+RARE = p.RARE
 
 
 def samples(fields_help: str = "The columns of grades or other values to use.") -> list[Parameter]:
@@ -31,30 +31,30 @@ def coordinates(parent: str = "INPUT") -> list[Parameter]:
     help = "Empty uses the geometry, or else a column with a name such as {}."
     examples = {"X": "X or Easting", "Y": "Y or Northing", "Z": "Z, RL or Elevation"}
     return [
-        p.field(f"{axis}_FIELD", f"{axis} column", help.format(names), parent, **RARE)
+        p.field(f"{axis}_FIELD", f"{axis} column", help.format(names), parent, **p.RARE)
         for axis, names in examples.items()
     ]
 
 
 def hole(parent: str = "INPUT") -> Parameter:
     help = "Empty looks for a name such as Hole, HoleID or BHID."
-    return p.field("HOLE_FIELD", "Hole id column", help, parent, **RARE)
+    return p.field("HOLE_FIELD", "Hole id column", help, parent, **p.RARE)
 
 
 def domains() -> list[Parameter]:
     return [
-        p.field("DOMAIN_FIELD", "Domain column", "Holds each sample's domain code.", **RARE),
+        p.field("DOMAIN_FIELD", "Domain column", "Holds each sample's domain code.", **p.RARE),
         p.text(
             "DOMAINS",
             "Use only these domains",
             "Codes of the domain column, separated by commas. Empty uses every sample.",
-            **RARE,
+            **p.RARE,
         ),
     ]
 
 
 def weight(help: str = "Declustering or length weights of the samples.") -> Parameter:
-    return p.field("WEIGHT_FIELD", "Weight column", help, **RARE)
+    return p.field("WEIGHT_FIELD", "Weight column", help, **p.RARE)
 
 
 def top_cuts() -> Parameter:
@@ -62,7 +62,7 @@ def top_cuts() -> Parameter:
         "Grades above a cut are lowered to it. Give names and cuts, as in Au=30; Cu=5, or one "
         "number for each grade in order. Empty cuts nothing."
     )
-    return p.text("TOP_CUTS", "Top cuts", help, **RARE)
+    return p.text("TOP_CUTS", "Top cuts", help, **p.RARE)
 
 
 def value_rules() -> list[Parameter]:
@@ -74,7 +74,7 @@ def value_rules() -> list[Parameter]:
             "-99, -999 and their like where they stand apart from the other values; 'none' keeps "
             "every number. Blanks, NA, - and 1E31 are always missing. Coordinates and depths are "
             "never taken for codes.",
-            **RARE,
+            **p.RARE,
         ),
         p.choice(
             "BELOW_DETECTION",

@@ -2,7 +2,6 @@ from .. import parameters as p
 from ..declaration import Topic, declare
 from ..parameters import Parameter
 from . import _samples
-from ._samples import RARE
 
 _FILES = (
     "Tables (*.csv *.tsv *.txt *.dat *.out *.gslib *.xyz *.prn *.gz *.xlsx *.xlsm *.xls *.ods);;"
@@ -40,14 +39,14 @@ def importtable() -> list[Parameter]:
             True,
             advanced=True,
         ),
-        p.text("X_FIELD", "X column", column.format("X or Easting"), **RARE),
-        p.text("Y_FIELD", "Y column", column.format("Y or Northing"), **RARE),
-        p.text("Z_FIELD", "Z column", column.format("Z, RL or Elevation"), **RARE),
+        p.text("X_FIELD", "X column", column.format("X or Easting"), **p.RARE),
+        p.text("Y_FIELD", "Y column", column.format("Y or Northing"), **p.RARE),
+        p.text("Z_FIELD", "Z column", column.format("Z, RL or Elevation"), **p.RARE),
         p.text(
             "TEXT_FIELDS",
             "Columns to keep as text",
             "Names separated by commas. No rule touches them.",
-            **RARE,
+            **p.RARE,
         ),
         *_samples.value_rules(),
         p.choice(
@@ -62,7 +61,7 @@ def importtable() -> list[Parameter]:
             "Encoding",
             "Such as cp1251 or gbk. Empty detects Unicode, and otherwise assumes the code page of "
             "this computer or of Western Europe.",
-            **RARE,
+            **p.RARE,
         ),
         p.features_output("OUTPUT", "Imported table", "Points, or a plain table.", "any"),
     ]

@@ -2,7 +2,6 @@ from .. import parameters as p
 from ..declaration import Topic, declare
 from ..parameters import Parameter
 from . import _drillholes
-from ._samples import RARE
 
 
 @declare(
@@ -47,9 +46,15 @@ def intersections() -> list[Parameter]:
             minimum=0,
             optional=True,
         ),
-        p.number("DIP", "Dip of the unit", "Degrees. Empty fits a plane.", None, 0, 90, **RARE),
+        p.number("DIP", "Dip of the unit", "Degrees. Empty fits a plane.", None, 0, 90, **p.RARE),
         p.number(
-            "DIP_DIRECTION", "Dip direction", "Degrees clockwise from north.", None, 0, 360, **RARE
+            "DIP_DIRECTION",
+            "Dip direction",
+            "Degrees clockwise from north.",
+            None,
+            0,
+            360,
+            **p.RARE,
         ),
         *_drillholes.core_options(),
         p.features_output(

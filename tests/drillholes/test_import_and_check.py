@@ -23,7 +23,7 @@ def test_import_types_columns_and_counts_what_it_changes(process, table):
     assert rows["Rock code"].tolist() == [1, -1, 2, 2]
     assert rows["Obs"].tolist() == ["óxido", None, "=A1", None]
     assert rows["geometry"][0].coords[0] == (7123456.789, -99, -99)
-    assert rows["geometry"][2] is None
+    assert not rows["geometry"][2]
     for remark in ("1 of the code -999", "1 below detection", "1 such as NA", "1 row(s) lack"):
         assert remark in process.log
 

@@ -104,7 +104,7 @@ def memory_layer(definition, *rows):
     [
         (CLEAN, "utf-8"),
         (CLEAN.replace(",", ";").replace(".", ","), "cp1252"),
-        (CLEAN.replace(",", "\t"), "utf-8"),
+        (CLEAN.replace(",", "\t"), "utf-16"),
         ("Assays, 2024\n\n" + CLEAN.replace("Rock\n", "Rock\n,m,m,m,g/t,\n"), "utf-8-sig"),
     ],
 )
