@@ -117,7 +117,7 @@ def chosen_domains(job: Job, table: Table, domains: Objects | None) -> Booleans:
 
 
 def _with_elevation(positions: Positions, model: Target | None) -> Floats:
-    points = positions.points
+    points = positions.points.copy()
     if not positions.has_z:
         if model and model.grid.benches > 1:
             raise InputError(

@@ -172,6 +172,8 @@ def test_samples_without_z_need_one_bench(process, read, csv, tmp_path):
     one = write_model(tmp_path / "one.tif", Grid((0, 0, 100), (1, 1, 8), (2, 2, 1)), domain=1)
     two = write_model(tmp_path / "two.tif", Grid((0, 0, 100), (1, 1, 8), (2, 2, 2)), domain=1)
     assert read(path, MODEL=one).coordinates.tolist() == [[0, 0, 104]]
+    process("samples:reader", INPUT=path, FIELDS="Au", MODEL=one)
+    assert not seen.pop().has_z
     assert "2 benches" in process.refused("samples:reader", INPUT=path, FIELDS="Au", MODEL=two)
 
 
