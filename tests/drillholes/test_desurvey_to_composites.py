@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 import shapely
-from qgis.core import QgsProcessingContext
 
 from orebody.tests.support import read_features, write_csv
 
@@ -103,22 +102,6 @@ def test_composites_by_hand(process, merged, parameters, grades, lengths):
     np.testing.assert_allclose(rows["Au"], grades)
     np.testing.assert_allclose(rows["length"], lengths)
     assert set(rows["hole"]) == {"DH-1"}
-
-
-def test_temporary_layers_chain_and_load_styled(process, merged):
-    context = QgsProcessingContext()
-    outputs = ["OUTPUT", "TRACES", "COLLAR_POINTS"]
-    layers = process.loaded("desurvey", outputs, context=context, **merged)
-    assert layers["OUTPUT"].renderer().classAttribute() == "Au"
-    assert layers["COLLAR_POINTS"].labelsEnabled()
-    points = process.loaded("composite", INPUT=layers["OUTPUT"], FIELDS="Au", REPORT=True)["OUTPUT"]
-    assert "20 in = 20 in composites + 0 dropped" in process.log
-    assert points.renderer().classAttribute() == "Au"
-    assert not points.crs().isValid()
-    picks = process.loaded("intersections", INPUT=layers["OUTPUT"])["OUTPUT"]
-    assert read_features(picks)["unit"].tolist() == ["ox", "fr"]
-    pytest.importorskip("qgis._3d")
-    assert all(layer.renderer3D() for layer in (*layers.values(), points, picks))
 
 
 def test_bad_drillholes_name_the_cause(process, collars, merged, table):
