@@ -89,6 +89,7 @@ class Sheets:
     def __init__(self, project: QgsProject, name: str, paper: str = "A3") -> None:
         self.layout = QgsPrintLayout(project)
         self.layout.setName(name)
+        self.page = 0
         self._size = PAPERS[paper]
         self._border = Box(0, 0, *self._size).inset(*[_MARGIN] * 4)
         area, self.strip = self._border.split(1 - _STRIP / self._border.width, sideways=True)
@@ -99,14 +100,14 @@ class Sheets:
         page = QgsLayoutItemPage(self.layout)
         page.setPageSize(QgsLayoutSize(*self._size))
         self.layout.pageCollection().addPage(page)
+        self.page = self.layout.pageCollection().pageCount() - 1
         self.rectangle(self._border, 0.5)
         self.rectangle(self.strip, 0.25)
 
     def place(self, item: QgsLayoutItem, box: Box) -> None:
         self.layout.addLayoutItem(item)
         item.attemptResize(QgsLayoutSize(box.width, box.height))
-        page = self.layout.pageCollection().pageCount() - 1
-        item.attemptMove(QgsLayoutPoint(box.x, box.y), page=page)
+        item.attemptMove(QgsLayoutPoint(box.x, box.y), page=self.page)
 
     def rectangle(self, box: Box, line: float = 0.2, fill: str = "transparent") -> None:
         shape = QgsLayoutItemShape(self.layout)

@@ -2,8 +2,13 @@
 
 from typing import Any
 
-from qgis.core import Qgis, QgsVectorLayer
+from qgis.core import Qgis, QgsExpression, QgsVectorLayer
 from qgis.PyQt.QtGui import QColor
+
+try:
+    from qgis import _3d
+except ImportError:  # Some builds of QGIS have no 3D view.
+    _3d = None
 
 _SURFACE_COLOUR = "#d9a441"
 _HOLE_COLOUR = "#303030"
@@ -15,59 +20,74 @@ def prepare_for_3d(layer: QgsVectorLayer, colour: str | None = None) -> bool:
 
     Returns False, and changes nothing, for a table or where QGIS was built without 3D.
     """
-    try:
-        from qgis import _3d
-    except ImportError:
+    if _3d is None or not layer.isSpatial():
         return False
+    _install(layer, _3d.QgsVectorLayer3DRenderer(_symbol(layer, colour)))
+    return True
+
+
+def in_map_colours(layer: QgsVectorLayer) -> None:
+    """A style that gives each category of the layer's map renderer its colour in 3D too."""
+    if _3d is None:
+        return
+    renderer, root = layer.renderer(), _3d.QgsRuleBased3DRenderer.Rule(None)
+    for category in renderer.categories():
+        symbol = _symbol(layer, category.symbol().color().name())
+        test = QgsExpression.createFieldEqualityExpression(
+            renderer.classAttribute(), category.value()
+        )
+        root.appendChild(_3d.QgsRuleBased3DRenderer.Rule(symbol, test, category.label()))
+    _install(layer, _3d.QgsRuleBased3DRenderer(root))
+
+
+def _symbol(layer: QgsVectorLayer, colour: str | None) -> Any:
     kind = layer.geometryType()
-    builders = {0: _spheres, 1: _lines, 2: _faces}
-    builder = builders.get(int(getattr(kind, "value", kind)))
-    if builder is None:
-        return False
-    symbol = builder(_3d, layer, colour)
+    symbol = (_spheres, _lines, _faces)[int(getattr(kind, "value", kind))](layer, colour)
     # The default adds the terrain's height to every Z.
     if hasattr(Qgis, "AltitudeClamping"):
         symbol.setAltitudeClamping(Qgis.AltitudeClamping.Absolute)
     else:
         symbol.setAltitudeClamping(_3d.Qgs3DTypes.AltitudeClamping.AltClampAbsolute)
-    renderer = _3d.QgsVectorLayer3DRenderer(symbol)
+    return symbol
+
+
+def _install(layer: QgsVectorLayer, renderer: Any) -> None:
     renderer.setLayer(layer)
     layer.setRenderer3D(renderer)
-    return True
 
 
-def _faces(module: Any, layer: QgsVectorLayer, colour: str | None) -> Any:
-    symbol = module.QgsPolygon3DSymbol()
-    _set_material(symbol, _matte(module, colour or _SURFACE_COLOUR))
+def _faces(layer: QgsVectorLayer, colour: str | None) -> Any:
+    symbol = _3d.QgsPolygon3DSymbol()
+    _set_material(symbol, _matte(colour or _SURFACE_COLOUR))
     # An open surface must be lit from below too.
     symbol.setAddBackFaces(True)
     return symbol
 
 
-def _lines(module: Any, layer: QgsVectorLayer, colour: str | None) -> Any:
-    symbol = module.QgsLine3DSymbol()
+def _lines(layer: QgsVectorLayer, colour: str | None) -> Any:
+    symbol = _3d.QgsLine3DSymbol()
     # Buffered lines are widened in plan, where a vertical hole has no length.
     symbol.setRenderAsSimpleLines(True)
     symbol.setWidth(_LINE_PIXELS)
-    material = module.QgsSimpleLineMaterialSettings()
+    material = _3d.QgsSimpleLineMaterialSettings()
     material.setAmbient(QColor(colour or _HOLE_COLOUR))
     _set_material(symbol, material)
     return symbol
 
 
-def _spheres(module: Any, layer: QgsVectorLayer, colour: str | None) -> Any:
-    symbol = module.QgsPoint3DSymbol()
-    shapes = getattr(Qgis, "Point3DShape", None) or module.QgsPoint3DSymbol.Shape
+def _spheres(layer: QgsVectorLayer, colour: str | None) -> Any:
+    symbol = _3d.QgsPoint3DSymbol()
+    shapes = getattr(Qgis, "Point3DShape", None) or _3d.QgsPoint3DSymbol.Shape
     symbol.setShape(shapes.Sphere)
     extent = layer.extent()
     span = max(extent.width(), extent.height())
     symbol.setShapeProperties({"radius": span / 400 if span > 0 else 1.0})
-    _set_material(symbol, _matte(module, colour or _SURFACE_COLOUR))
+    _set_material(symbol, _matte(colour or _SURFACE_COLOUR))
     return symbol
 
 
-def _matte(module: Any, colour: str) -> Any:
-    material = module.QgsPhongMaterialSettings()
+def _matte(colour: str) -> Any:
+    material = _3d.QgsPhongMaterialSettings()
     material.setDiffuse(QColor(colour))
     material.setAmbient(QColor(colour).darker(250))
     material.setSpecular(QColor("black"))

@@ -1,0 +1,194 @@
+"""Reads roof and floor picks from a table, in whichever of the usual forms it holds them."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import shapely
+
+from ..algorithms.arrays import Booleans, Floats, Objects
+from ..algorithms.errors import InputError
+from ..algorithms.surfaces.picks import BarrenHole, Picks, merge_samples, number_labels
+from . import columns
+from .assays import ValueRules, is_position, read_values
+from .columns import Role, find_column
+from .pick_walls import WallColumns, is_trace, read_walls
+from .table import Table
+
+SEAM = Role(
+    "seam name",
+    "unit seam vein lode reef camada veta",
+    "layer horizon",
+    "name code id",
+    "top base bot bottom roof floor thickness thick z from to depth grade width",
+    numeric=False,
+)
+LIMB = Role("limb or fault block", "limb faultblock", "", "name code id fold", numeric=False)
+
+_NOT_GRADES = frozenset(("fid", "id", "length", "thickness", "thick", "width", "flag", "code"))
+_MOST_GUESSED_GRADES = 4
+_ONLY_SEAM = "Seam"
+
+
+@dataclass(frozen=True)
+class PickColumns:
+    """Columns that the user chose; the others are recognised by name."""
+
+    hole: str = ""
+    seam: str = ""
+    limb: str = ""
+    density: str = ""
+    walls: WallColumns = field(default_factory=WallColumns)
+    grades: tuple[str, ...] = ()
+    rules: ValueRules = field(default_factory=ValueRules)
+
+
+@dataclass(frozen=True, eq=False)
+class PickTable:
+    """The picks hold a column for each of `variables`, and then the `density` if there is one."""
+
+    picks: Picks
+    barren: list[BarrenHole]
+    variables: tuple[str, ...]
+    density: str | None
+    notes: list[str]
+    warnings: list[str]
+
+
+def read_picks(table: Table, geometries: Objects | None, chosen: PickColumns) -> PickTable:
+    """One pick per hole, seam and limb. `geometries` are the rows' points or lines, if any."""
+    if not len(table):
+        raise InputError(f"'{table.name}' has no rows. Check its filter and selection.")
+    if geometries is None:
+        geometries = np.full(len(table), None)
+    walls = read_walls(table, geometries, chosen.walls)
+    roofs, floors, used = walls.roofs, walls.floors, walls.used
+    notes, warnings = list(walls.notes), list(walls.warnings)
+    labels = [
+        find_column(table, role, name, used)
+        for role, name in ((columns.HOLE, chosen.hole), (SEAM, chosen.seam), (LIMB, chosen.limb))
+    ]
+    holes = _hole_names(table, labels[0], roofs, floors)
+    seams = table.texts(labels[1]) if labels[1] else np.full(len(table), _ONLY_SEAM, object)
+    limbs = table.texts(labels[2]) if labels[2] else np.full(len(table), "", object)
+    notes += [
+        f"The {role.label} is in '{name}'."
+        for role, name in zip((columns.HOLE, SEAM, LIMB), labels, strict=True)
+        if name
+    ]
+    status = _status(table)
+    complete = np.isfinite(roofs + floors).all(axis=1)
+    picked = complete & (seams != "") & ~np.isin(status, ["barren", "short"])
+    if not picked.any():
+        raise InputError(
+            f"No row of '{table.name}' has a position, a roof, a floor and a seam name. Check "
+            "the columns in the advanced parameters."
+        )
+    density = find_column(table, columns.DENSITY, chosen.density, used)
+    variables = _grade_columns(table, chosen.grades, [*used, *labels, density], notes)
+    grades = [read_values(table, name, chosen.rules) for name in (*variables, density) if name]
+    notes += [note for values in grades for note in values.notes]
+    values = np.array([column.numbers for column in grades]).reshape(-1, len(table)).T
+    samples = Picks(holes, seams, limbs, roofs, floors, values, np.ones(len(table))).select(picked)
+    picks = merge_samples(samples)
+    barren = _barren_holes(holes, seams, status, geometries, roofs, picks)
+    _count_rows(status, seams, picked, len(picks), notes, warnings)
+    _count_gaps(picks, notes, warnings)
+    return PickTable(picks, barren, variables, density, notes, warnings)
+
+
+def _status(table: Table) -> Objects:
+    if "status" not in map(str.casefold, table.columns):
+        return np.full(len(table), "", object)
+    return np.array([text.casefold() for text in table.texts("status")], object)
+
+
+def _count_rows(
+    status: Objects, seams: Objects, picked: Booleans, picks: int, notes: list, warnings: list
+) -> None:
+    notes.append(f"{picked.sum():,} rows give {picks:,} intersections.")
+    if short := (status == "short").sum():
+        notes.append(f"{short:,} rows are of holes that stop short, which say nothing of a seam.")
+    rest = ~picked & ~np.isin(status, ["barren", "short"])
+    if unnamed := (rest & (seams == "")).sum():
+        notes.append(f"{unnamed:,} rows name no seam.")
+    if incomplete := (rest & (seams != "")).sum():
+        warnings.append(
+            f"{incomplete:,} rows lack a position, a roof or a floor and are set aside. To mark a "
+            "pinch-out, give roof and floor one elevation, or write barren in a column 'status'."
+        )
+
+
+def _count_gaps(picks: Picks, notes: list, warnings: list) -> None:
+    if gapped := (picks.net < 0.99).sum():
+        notes.append(
+            f"{gapped:,} intersections have gaps between their rows. A gap counts as seam, at the "
+            "grade of the rest."
+        )
+    if len(apart := picks.holes[picks.net < 0.5]):
+        warnings.append(
+            f"In {len(apart):,} intersection(s) the gaps are longer than the rows "
+            f"({', '.join(apart[:8])}). If a hole cuts a seam twice, as in a fold or a split, name "
+            "the parts in a limb column or as separate seams."
+        )
+
+
+def _hole_names(table: Table, column: str | None, roofs: Floats, floors: Floats) -> Objects:
+    """A hole without a name is known by its position."""
+    names = table.texts(column).copy() if column else np.full(len(table), "", object)
+    places = np.where(np.isnan(roofs), floors, roofs)
+    names[names == ""] = [f"at {x:.2f}, {y:.2f}" for x, y, _ in places[names == ""]]
+    return names
+
+
+def _grade_columns(table: Table, chosen: tuple, used: list, notes: list) -> tuple[str, ...]:
+    if chosen:
+        return tuple(dict.fromkeys(table.column(name) for name in chosen))
+    found = [name for name in table.columns if f"{name}_acc" in table.data and name not in used]
+    if not found and "hw_x" not in used:
+        found = [
+            name
+            for name in table.columns
+            if name not in used
+            and not (is_position(name) or _NOT_GRADES.intersection(columns.words(name)))
+            and table.is_numeric(name)
+            and not table.parse(name)[1]
+        ]
+    found, others = found[:_MOST_GUESSED_GRADES], found[_MOST_GUESSED_GRADES:]
+    if not found:
+        notes.append("No column looks like a grade, so only the geometry is modelled.")
+    elif others:
+        notes.append(f"Grades: {', '.join(found)}. Choose grades to model {', '.join(others)}.")
+    else:
+        notes.append(f"Grades: {', '.join(found)}.")
+    return tuple(found)
+
+
+def _barren_holes(
+    holes: Objects,
+    seams: Objects,
+    status: Objects,
+    geometries: Objects,
+    roofs: Floats,
+    picks: Picks,
+) -> list[BarrenHole]:
+    """Rows marked barren, and whole holes where the table logs the rock between the seams too."""
+    traced = is_trace(geometries)
+    low, high = picks.middles[:, 2].min(), picks.middles[:, 2].max()
+    depths = np.array([[high], [low]]) + np.array([[1], [-1]]) * (high - low + picks.lengths.max())
+    barren = []
+    for row in np.flatnonzero(status == "barren"):
+        if traced[row]:
+            trace = shapely.get_coordinates(geometries[row], include_z=True)
+        else:
+            trace = np.column_stack([[roofs[row, :2]] * 2, depths])
+        if np.isfinite(trace).all():
+            barren.append(BarrenHole(holes[row], seams[row], trace))
+    if (traced & (seams == "")).any():
+        rows = np.flatnonzero(traced)
+        groups, first = number_labels(holes[rows])
+        members = np.split(rows[np.argsort(groups, kind="stable")], np.cumsum(np.bincount(groups)))
+        barren += [
+            BarrenHole(holes[own[0]], "", shapely.get_coordinates(geometries[own], include_z=True))
+            for own in members[: len(first)]
+        ]
+    return barren

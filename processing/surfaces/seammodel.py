@@ -1,0 +1,141 @@
+"""Model seams from picks, and write solids, rasters, tables and the report."""
+
+import numpy as np
+import shapely
+
+from ...algorithms.blocks.weighing import USUAL_DENSITY
+from ...algorithms.errors import InputError
+from ...algorithms.surfaces.seam import SeamModel, model_seams
+from ...algorithms.surfaces.seam_grade import GradeSettings, estimate_grade
+from ...algorithms.surfaces.seam_totals import Resource
+from ...formats import seam_tables
+from ...formats.pick_table import PickTable
+from ...reports.seam_model import seam_page
+from .. import styles, view3d
+from ..job import Job
+from ..tables import read_layer
+from .meshes import mesh_geometry
+from .seam_inputs import grade_settings, read_pick_table, seam_settings
+
+
+def run(job: Job) -> None:
+    layer = read_layer(job)
+    table = read_pick_table(job, layer)
+    settings, picks = seam_settings(job, table.picks, layer.crs)
+    grading, density = grade_settings(job), job.optional_positive("DENSITY")
+    model = model_seams(picks, table.barren, settings, job.runner.part(0, 0.4))
+    warnings = [*table.warnings, *model.warnings]
+    resources = _resources(job, model, table, grading, density, warnings)
+    for warning in warnings:
+        job.warn(warning)
+    _log_model(job, model, resources)
+    job.results["VOLUME"] = sum(body.volume for body in model.bodies)
+    job.results["TONNES"] = sum(resource.tonnes for resource in resources)
+    solids = [mesh_geometry(body.solid) for body in model.bodies]
+    style = styles.combined(styles.categorized("name"), view3d.in_map_colours)
+    columns = seam_tables.total_columns(resources)
+    job.write_features("OUTPUT", columns, solids, "MultiPolygonZ", layer.crs, style)
+    _write_rasters(job, model, resources, layer.crs if model.in_plan else "")
+    _write_tables(job, resources, layer.crs)
+    if job.wants("REPORT"):
+        job.write_report(seam_page(resources, model.grid, warnings))
+
+
+def _resources(
+    job: Job,
+    model: SeamModel,
+    table: PickTable,
+    grading: GradeSettings,
+    density: float | None,
+    warnings: list[str],
+) -> list[Resource]:
+    count = len(table.variables)
+    if density is None and table.density:
+        job.log(f"Density is estimated from '{table.density}'.")
+    elif density is None:
+        warnings.append(f"No density is given, so tonnes assume {USUAL_DENSITY} t/m³.")
+    resources = []
+    for index, body in enumerate(model.bodies):
+        runner = job.runner.part(0.4, 0.9).step(index, len(model.bodies))
+        grades = {
+            name: estimate_grade(body, column, grading, runner.step(column, count))
+            for column, name in enumerate(table.variables)
+        }
+        densities = np.full(len(body.cells), density or USUAL_DENSITY)
+        if density is None and table.density:
+            densities = estimate_grade(body, count, runner=runner.part(1, 1)).grades
+            if not (densities > 0).all():
+                raise InputError(
+                    f"Column '{table.density}' gives '{body.sheet.name}' no density above zero. "
+                    f"Fill it in, or give {job.label('DENSITY')}."
+                )
+        for name, estimate in grades.items():
+            if not estimate.assays:
+                warnings.append(f"'{body.sheet.name}' has no assay of {name}, and so no grade.")
+            elif grading.by_modelled_thickness and estimate.flagged.any():
+                warnings.append(
+                    f"'{body.sheet.name}': {estimate.flagged.sum():,} cells have {name} beyond the "
+                    "range of the holes, and are flagged in the cell table."
+                )
+        resources.append(Resource(body, densities, grades))
+    return resources
+
+
+def _log_model(job: Job, model: SeamModel, resources: list[Resource]) -> None:
+    job.log(f"Cells are {model.grid.size[0]:g} across.")
+    for resource in resources:
+        sheet = resource.body.sheet
+        grades = "".join(f", {name} {resource.grade(name):.4g}" for name in resource.grades)
+        job.log(
+            f"{sheet.name}: {len(sheet.horizon.picked):,} intersections, "
+            f"{len(sheet.horizon.barren):,} pinch-outs, reference plane {sheet.plane}, gaps up to "
+            f"{sheet.max_gap:.4g} bridged. Volume {resource.body.volume:,.0f}, "
+            f"{resource.tonnes:,.0f} t{grades}."
+        )
+    if not model.in_plan:
+        job.log(
+            "The rasters are long sections without a CRS: x runs along strike and y up dip, and "
+            "walls are distances from the reference plane. Solids and cells are in true 3D."
+        )
+
+
+def _write_rasters(job: Job, model: SeamModel, resources: list[Resource], crs: str) -> None:
+    rasters = {
+        name: {
+            f"{body.sheet.name} {name.lower()}": (body.cells, getattr(body, part))
+            for body in model.bodies
+        }
+        for name, part in (
+            ("HANGINGWALL", "roof"),
+            ("FOOTWALL", "floor"),
+            ("THICKNESS", "thickness"),
+        )
+    }
+    rasters["GRADE"] = {
+        f"{each.name} {name}" if len(resources) > 1 else name: (each.body.cells, estimate.grades)
+        for each in resources
+        for name, estimate in each.grades.items()
+    }
+    planes = {body.sheet.name: vars(body.sheet.plane) for body in model.bodies}
+    for name, bands in rasters.items():
+        if job.wants(name) and bands:
+            path = job.raster_file(name, "")
+            seam_tables.write_bands(path, model.grid, bands, crs, job.provenance(planes=planes))
+        elif job.wants(name):
+            job.warn("No grade raster is written, because there is no grade.")
+
+
+def _write_tables(job: Job, resources: list[Resource], crs: str) -> None:
+    variables = list(resources[0].grades)
+    if job.wants("CELLS"):
+        style = styles.graduated(next(iter(variables), "thickness"), outline="transparent")
+        writer = job.features("CELLS", "PointZ", crs, style)
+        for resource in resources:
+            columns, middles = seam_tables.cell_columns(resource)
+            writer.add(columns, shapely.points(middles))
+    if job.wants("PICKS"):
+        style = styles.combined(styles.categorized("seam", width=1.0), view3d.in_map_colours)
+        writer = job.features("PICKS", "LineStringZ", crs, style)
+        for sheet in (resource.body.sheet for resource in resources):
+            ends = np.stack([sheet.picks.hangingwall, sheet.picks.footwall], axis=1)
+            writer.add(seam_tables.pick_columns(sheet, variables), shapely.linestrings(ends))

@@ -1,0 +1,150 @@
+"""The report of a seam model."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..algorithms.arrays import Floats
+from ..algorithms.grid import Grid
+from ..algorithms.surfaces.seam import pick_misfit
+from ..algorithms.surfaces.seam_totals import Resource
+from .figures import PALETTE, literal, new_figure
+from .page import Page
+
+_MOST_MAPPED = 12
+_MOST_GRADE_MAPS = 2
+
+
+def seam_page(resources: Sequence[Resource], grid: Grid, warnings: Sequence[str]) -> Page:
+    page = Page("Seam model")
+    for warning in warnings:
+        page.warning(warning)
+    _totals(page, resources)
+    _geometry(page, resources, grid)
+    if resources[0].grades:
+        _grades(page, resources)
+    for resource in resources[:_MOST_MAPPED]:
+        page.heading(resource.name)
+        page.figure(
+            _maps(resource, grid),
+            "Dots are intersections, and crosses are holes that passed the horizon without the "
+            "seam. Colours span the middle 98% of the cells.",
+        )
+    return page
+
+
+def _totals(page: Page, resources: Sequence[Resource]) -> None:
+    variables = list(resources[0].grades)
+    totals = np.array(
+        [
+            [each.area, each.body.volume, each.tonnes, *map(each.metal, variables)]
+            for each in resources
+        ]
+    )
+    named = list(zip((each.name for each in resources), totals, strict=True))
+    if len(resources) > 1:
+        named.append(("Total", totals.sum(axis=0)))
+    header = ["Seam", "Area", "True thickness", "Volume", "Tonnes"]
+    header += [label for name in variables for label in (name, f"{name} metal")]
+    rows = []
+    for name, (area, volume, tonnes, *metals) in named:
+        grades = [figure for metal in metals for figure in (metal / tonnes, metal)]
+        rows.append([name, area, volume / area, volume, tonnes, *grades])
+    page.heading("Quantities")
+    page.table(
+        header,
+        rows,
+        "In place, from the top down, before mining loss and dilution. Metal is tonnes × grade: "
+        "divide by 100 for a grade in percent; a grade in g/t gives grams.",
+    )
+
+
+def _geometry(page: Page, resources: Sequence[Resource], grid: Grid) -> None:
+    rows = []
+    for resource in resources:
+        body, sheet = resource.body, resource.body.sheet
+        counts = len(sheet.horizon.picked), len(sheet.horizon.barren)
+        misfit = round(float(np.nanmax(pick_misfit(sheet))), 2)
+        share = f"{100 * body.solid.volume / body.volume:.2f}%"
+        rows.append(
+            [sheet.name, str(sheet.plane), *counts, sheet.spacing, sheet.max_gap, misfit, share]
+        )
+    header = ["Seam", "Reference plane", "Intersections", "Pinch-outs", "Hole spacing"]
+    page.heading("Geometry")
+    page.table(
+        [*header, "Widest gap bridged", "Worst misfit", "Solid ÷ cells"],
+        rows,
+        "The misfit is the distance from a pick to its modelled wall. The last column compares "
+        f"the volume of the solid with that of the cells, which are {grid.size[0]:g} across.",
+    )
+
+
+def _grades(page: Page, resources: Sequence[Resource]) -> None:
+    rows = [
+        [
+            resource.name,
+            variable,
+            estimate.assays,
+            estimate.assay_mean,
+            resource.grade(variable),
+            int(estimate.flagged.sum()),
+            estimate.variogram,
+        ]
+        for resource in resources
+        for variable, estimate in resource.grades.items()
+    ]
+    page.heading("Grades")
+    page.table(
+        ["Seam", "Grade", "Holes", "Mean of holes", "Model", "Cells flagged", "Variogram"],
+        rows,
+        "Holes are weighted by thickness and not declustered. A cell is flagged where "
+        "accumulation ÷ thickness lies outside the range of the holes' grades.",
+    )
+
+
+def _maps(resource: Resource, grid: Grid) -> Any:
+    body, sheet = resource.body, resource.body.sheet
+    in_plan = sheet.plane.is_horizontal
+    maps = {
+        "Floor elevation" if in_plan else "Footwall, distance from the plane": body.floor,
+        "True thickness": resource.thicknesses["true"],
+    }
+    for variable in list(resource.grades)[:_MOST_GRADE_MAPS]:
+        if resource.grades[variable].assays:
+            maps[variable] = resource.grades[variable].grades
+    shape = grid.counts[1] / grid.counts[0]
+    columns = 1 if shape < 0.55 else 2
+    height = float(np.clip(shape * (7.2, 3.2)[columns - 1], 1.2, 5)) + 0.8
+    rows = -(-len(maps) // columns)
+    figure, axes = new_figure(rows, columns, height=height * rows)
+    for spare in axes[len(maps) :]:
+        spare.remove()
+    dot = float(np.clip(40 / np.sqrt(len(sheet.picks)), 0.8, 3))
+    for panel, (title, values) in zip(axes, maps.items(), strict=False):
+        figure.colorbar(_image(panel, grid, body.cells, values), ax=panel, shrink=0.8)
+        panel.plot(*sheet.horizon.picked[:, :2].T, ".", color="black", markersize=dot)
+        panel.plot(*sheet.horizon.barren.T, "x", color=PALETTE[1], markersize=4)
+        for fault in sheet.faults:
+            panel.plot(*fault.T, color=PALETTE[1], linewidth=1, scalex=False, scaley=False)
+        panel.set_title(literal(title), fontsize=10)
+        panel.set_xlabel("Easting" if in_plan else "Along strike", fontsize=8)
+        panel.set_ylabel("Northing" if in_plan else "Up dip", fontsize=8)
+        panel.ticklabel_format(useOffset=False, style="plain")
+        panel.locator_params(nbins=4)
+    return figure
+
+
+def _image(panel: Any, grid: Grid, cells: Any, values: Floats) -> Any:
+    image = np.full(grid.block_count, np.nan, np.float32)
+    image[cells] = values
+    stride = 1 + max(grid.counts) // 1000
+    (west, south), _, (east, north), _ = grid.outline()
+    low, high = np.nanpercentile(values, [1, 99])
+    return panel.imshow(
+        image.reshape(grid.shape[1:])[::stride, ::stride],
+        origin="lower",
+        extent=(west, east, south, north),
+        vmin=low,
+        vmax=high,
+    )
