@@ -28,7 +28,8 @@ def binary_records(content: bytes, collector: Collector) -> list[Record] | None:
     """None for a text file. A binary one has two lines of text, five zeros and its records."""
     if not (start := _BINARY_START.match(content)):
         return None
-    records, place = [], start.end()
+    records: list[Record] = []
+    place = start.end()
     while (end := content.find(0, place + _BINARY_RECORD.size)) >= 0:
         string, y, x, z = _BINARY_RECORD.unpack_from(content, place)
         text = content[place + _BINARY_RECORD.size : end].decode("cp1252", "replace").strip()
@@ -42,7 +43,7 @@ def binary_records(content: bytes, collector: Collector) -> list[Record] | None:
 
 def text_records(text: str, collector: Collector) -> list[Record]:
     """The records after the heading and the axis, which DTMs count from 1."""
-    records = []
+    records: list[Record] = []
     for position, (number, line) in enumerate(collector.lines_of(text)):
         if position == 0 or (position == 1 and re.match(r"0\s*,", line)):
             continue

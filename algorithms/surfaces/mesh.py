@@ -9,6 +9,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from ..arrays import Floats, Integers
+from ..grid import Grid
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +35,21 @@ class Mesh:
         triangles = numbers.reshape(-1, 3)
         proper = (triangles != np.roll(triangles, 1, axis=1)).all(axis=1)
         return cls(points[order[is_new]], triangles[proper], name)
+
+    @classmethod
+    def from_raster(cls, values: Floats, grid: Grid, name: str = "") -> "Mesh":
+        """Triangles between the centres of the cells with a value in `values[row, column]`."""
+        vertices = grid.centres(np.arange(values.size))
+        vertices[:, 2] = values.ravel()
+        cells = np.arange(values.size).reshape(values.shape)
+        around = np.stack([cells[:-1, :-1], cells[:-1, 1:], cells[1:, 1:], cells[1:, :-1]], -1)
+        around = around.reshape(-1, 4)
+        known = np.isfinite(vertices[:, 2])
+        # Where a corner has no value, the other diagonal still leaves a triangle.
+        turned = ~(known[around[:, 0]] & known[around[:, 2]])
+        around[turned] = np.roll(around[turned], 1, axis=1)
+        triangles = around[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3)
+        return cls(vertices, triangles, name).select(known[triangles].all(axis=1))
 
     @property
     def corners(self) -> Floats:

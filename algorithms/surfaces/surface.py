@@ -30,6 +30,12 @@ class TriangulatedSurface:
     straight: Booleans | None = None
     highest: bool = False
 
+    @classmethod
+    def of_corners(cls, corners: Floats, highest: bool = False) -> "TriangulatedSurface":
+        """Loose flat triangles, as `[triangle, corner, xyz]`."""
+        nodes = corners.reshape(-1, 3)
+        return cls(nodes, np.arange(len(nodes)).reshape(-1, 3), highest=highest)
+
     def at(self, points: Floats, runner: Runner | None = None) -> Floats:
         """Heights at the x, y of points, NaN outside the triangles."""
         x, y = np.asarray(points, dtype=float)[:, :2].T

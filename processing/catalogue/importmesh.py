@@ -1,0 +1,47 @@
+from .. import parameters as p
+from ..declaration import Topic, declare
+
+_FILES = (
+    "Meshes and strings (*.dxf *.obj *.stl *.str *.dtm *.DXF *.OBJ *.STL *.STR *.DTM *.gz);;"
+    "All files (*.*)"
+)
+
+
+@declare(
+    "importmesh",
+    "Import mesh",
+    Topic.SURFACES,
+    tags="dxf, obj, stl, surpac, dtm, strings, wireframe, solid, pit design, cad",
+)
+def importmesh() -> list[p.Parameter]:
+    """Reads surfaces, solids and strings from DXF, OBJ, STL and Surpac files.
+
+    Each surface or solid becomes one feature, with its name, its area and, if it is closed, its
+    volume. A file without faces gives its lines, or else its points. A Surpac DTM needs its string
+    file beside it.
+
+    Solids go straight into 'Flag blocks' and 'Sections'. To use a pit design as a stage, pass its
+    triangles or its strings through 'Grid surface' first.
+    """
+    return [
+        p.file("INPUT", "File", "A .dxf, .obj, .stl, .str or .dtm file, perhaps gzipped.", _FILES),
+        p.crs(
+            "CRS",
+            "CRS",
+            "The system that the file's coordinates are in. Empty is a local mine grid.",
+            optional=True,
+        ),
+        p.text(
+            "NAMES",
+            "Only these layers or objects",
+            "DXF layers, object names or string numbers, separated by commas. Empty reads all.",
+            **p.RARE,
+        ),
+        p.features_output("OUTPUT", "Imported", "The faces, else the lines, else the points."),
+        p.features_output(
+            "LINES", "Lines", "The lines of a file that has faces too.", "line", by_default=False
+        ),
+        p.features_output(
+            "POINTS", "Points", "The points of a file that has more.", "point", by_default=False
+        ),
+    ]

@@ -1,0 +1,216 @@
+"""Reads the parameters of `catalogue/_surfaces.py`."""
+
+import dataclasses
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from ...algorithms.arrays import Floats, Integers, Objects
+from ...algorithms.errors import InputError
+from ...algorithms.surfaces.contours import polygon_parts
+from ...algorithms.surfaces.network import Network
+from ...formats import columns
+from ...formats.assays import (
+    Negatives,
+    ValueRules,
+    is_position,
+    parse_codes,
+    read_values,
+    suspect_codes,
+)
+from ...formats.table import Table
+from .. import crs as coordinate_systems
+from ..job import Job
+from ..tables import Layer, read_layer
+from .meshes import is_triangulated
+
+_GEOMETRY_Z = "elevation"
+
+
+@dataclass(frozen=True, eq=False)
+class SurfaceData:
+    """x, y and value of points and of the vertices of lines.
+
+    If the input was a layer of triangles, `corners` holds them and `points` their vertices.
+    """
+
+    name: str
+    variable: str
+    crs: str
+    points: Floats
+    lines: list[Floats]
+    corners: Floats | None
+
+    @property
+    def vertices(self) -> Floats:
+        return np.vstack([self.points, *self.lines])
+
+
+def read_surface_data(job: Job, may_be_flat: bool = False) -> SurfaceData:
+    """INPUT with BREAKLINES. With `may_be_flat`, points without any value lie at zero."""
+    layer = read_layer(job, geometry=not (job.text("X_FIELD") or job.text("Y_FIELD")))
+    field = layer.table.column(job.text("FIELD")) if job.text("FIELD") else ""
+    are_faces = not field and is_triangulated(layer)
+    vertices, rows, line = _vertices(job, layer, field, are_faces)
+    variable = _set_values(job, layer, field, vertices, rows, may_be_flat)
+    corners = None
+    if are_faces and np.isfinite(vertices).all():
+        corners = vertices.reshape(-1, 4, 3)[:, :3]
+    points, lines = _complete(job, layer, vertices, rows, line)
+    job.log(f"'{layer.name}': {_listing(points, lines, corners)} of {variable}.")
+    crs = "" if coordinate_systems.from_wkt(layer.crs).isGeographic() else layer.crs
+    if job.given("BREAKLINES"):
+        lines += _read_breaklines(job, crs, field, np.vstack([points, *lines])[:, 2])
+    return SurfaceData(layer.name, variable, crs, points, lines, corners)
+
+
+def read_boundary(job: Job, crs: str) -> shapely.Geometry | None:
+    """Polygons, or closed lines as CAD programs draw them."""
+    if not job.given("BOUNDARY"):
+        return None
+    layer = _with_geometry(job, "BOUNDARY", crs)
+    parts = shapely.force_2d(shapely.get_parts(layer.geometries))
+    lines = parts[shapely.get_dimensions(parts) == 1]
+    enclosed = shapely.build_area(shapely.union_all(lines)) if len(lines) else None
+    pieces = polygon_parts(shapely.make_valid(np.append(parts, enclosed)))
+    if not len(pieces):
+        raise InputError(f"The boundary '{layer.name}' holds no polygon or closed line. Draw one.")
+    return shapely.union_all(pieces)
+
+
+def read_faults(job: Job, crs: str) -> list[Floats]:
+    if not job.given("FAULTS"):
+        return []
+    vertices, _, line = _geometry_vertices(_with_geometry(job, "FAULTS", crs).geometries)
+    return _split(vertices[line >= 0, :2], line[line >= 0])
+
+
+def log_network(job: Job, network: Network) -> None:
+    if len(network.conflicts):
+        x, y = network.conflicts[0]
+        job.warn(
+            f"{len(network.conflicts):,} place(s) have duplicate points or crossing lines with "
+            f"different values, and take their mean. One is at {x:.10g}, {y:.10g}."
+        )
+    if network.lost_segments:
+        job.warn(
+            f"{network.lost_segments:,} segment(s) of lines graze others too closely to be made "
+            "edges. Their vertices are still used."
+        )
+
+
+def _with_geometry(job: Job, name: str, crs: str) -> Layer:
+    layer = read_layer(job, name, crs)
+    if layer.geometries is None or not (shapely.length(layer.geometries) > 0).any():
+        raise InputError(f"{job.label(name)}: '{layer.name}' holds no lines or polygons.")
+    return layer
+
+
+def _read_breaklines(job: Job, crs: str, field: str, values: Floats) -> list[Floats]:
+    layer = _with_geometry(job, "BREAKLINES", crs)
+    own = next((name for name in layer.table.columns if name.casefold() == field.casefold()), "")
+    vertices, rows, line = _geometry_vertices(layer.geometries)
+    variable = _set_values(job, layer, own, vertices, rows, may_be_flat=False)
+    low, high, spread = values.min(), values.max(), np.ptp(values)
+    if not ((vertices[:, 2] >= low - spread) & (vertices[:, 2] <= high + spread)).any():
+        job.warn(
+            f"The breaklines' {variable} lies far from the points' values, which run from {low:g} "
+            f"to {high:g}. Check that both measure the same thing."
+        )
+    points, lines = _complete(job, layer, vertices, rows, line)
+    job.log(f"'{layer.name}': {len(lines):,} breakline(s) of {variable}.")
+    return [*lines, *points[:, None]]
+
+
+def _vertices(
+    job: Job, layer: Layer, field: str, as_points: bool
+) -> tuple[Floats, Integers, Integers]:
+    """x, y, z of each vertex, its row, and the number of its line or -1."""
+    table = layer.table
+    if layer.geometries is not None and shapely.get_num_coordinates(layer.geometries).any():
+        return _geometry_vertices(layer.geometries, as_points)
+    plan = columns.find_plan_columns(table, job.text("X_FIELD"), job.text("Y_FIELD"), [field])
+    job.log(f"'{layer.name}': coordinates from {', '.join(plan)}.")
+    vertices = np.column_stack([*map(table.numbers, plan), np.full(len(table), np.nan)])
+    return vertices, np.arange(len(table)), np.full(len(table), -1)
+
+
+def _geometry_vertices(
+    shapes: Objects, as_points: bool = False
+) -> tuple[Floats, Integers, Integers]:
+    if as_points or shapely.get_dimensions(shapes).max() == 0:
+        vertices, rows = shapely.get_coordinates(shapes, include_z=True, return_index=True)
+        return vertices, rows, np.full(len(rows), -1)
+    members, member_rows = shapely.get_parts(shapes, return_index=True)
+    parts, member = shapely.get_parts(members, return_index=True)
+    rings, polygon = shapely.get_rings(parts, return_index=True)
+    is_plain = shapely.get_dimensions(parts) < 2
+    parts, member = np.append(parts[is_plain], rings), np.append(member[is_plain], member[polygon])
+    vertices, part = shapely.get_coordinates(parts, include_z=True, return_index=True)
+    return vertices, member_rows[member[part]], np.where(np.bincount(part)[part] > 1, part, -1)
+
+
+def _set_values(
+    job: Job, layer: Layer, field: str, vertices: Floats, rows: Integers, may_be_flat: bool
+) -> str:
+    """Put values in the third column of `vertices`, and return their name."""
+    table = layer.table
+    if not field and not np.nan_to_num(vertices[:, 2]).any():
+        field = columns.find_elevation(table, None, columns.candidates(table, columns.X)[:1]) or ""
+    if field:
+        vertices[:, 2] = _column_values(job, table, field)[rows]
+    elif np.isnan(vertices[:, 2]).all():
+        if not may_be_flat:
+            raise InputError(
+                f"'{layer.name}' has no Z, and no column that is recognised as its elevation. "
+                f"Choose a column as {job.label('FIELD')}, or give the layer Z values. Its columns "
+                f"are: {table.listing()}."
+            )
+        job.warn(f"'{layer.name}' has no Z and no value was chosen, so the triangles lie at zero.")
+        vertices[:, 2] = 0
+    return field or _GEOMETRY_Z
+
+
+def _column_values(job: Job, table: Table, field: str) -> Floats:
+    # Elevations below the datum are ordinary, so no negative is taken for a detection limit.
+    rules = ValueRules(*parse_codes(job.text("MISSING_CODES")), negatives=Negatives.KEEP)
+    if is_position(field) and (rules.codes or suspect_codes(table.parse(field)[0])):
+        # A column named like an elevation would keep its codes, and -999 would dig a shaft.
+        table, field = dataclasses.replace(table, data={"value": table.data[field]}), "value"
+    values = read_values(table, field, rules)
+    for note in values.notes:
+        job.warn(note)
+    return values.numbers
+
+
+def _complete(
+    job: Job, layer: Layer, vertices: Floats, rows: Integers, line: Integers
+) -> tuple[Floats, list[Floats]]:
+    """The points and lines, less the vertices that lack a position or a value."""
+    kept = np.isfinite(vertices).all(axis=1)
+    if not kept.any():
+        raise InputError(
+            f"'{layer.name}' has no row with both a position and a value. Check the choice of "
+            "columns and the missing-value codes."
+        )
+    lacking = np.bincount(rows, minlength=len(layer.table)) == 0
+    lacking[rows[~kept]] = True
+    if lacking.any():
+        job.warn(
+            f"'{layer.name}': {lacking.sum():,} row(s) without a position or a value set aside, "
+            f"first {layer.table.row_number(int(lacking.argmax()))}."
+        )
+    on_line = kept & (line >= 0)
+    return vertices[kept & (line < 0)], _split(vertices[on_line], line[on_line])
+
+
+def _split(vertices: Floats, line: Integers) -> list[Floats]:
+    return np.split(vertices, np.flatnonzero(np.diff(line)) + 1) if len(line) else []
+
+
+def _listing(points: Floats, lines: list[Floats], corners: Floats | None) -> str:
+    if corners is not None:
+        return f"{len(corners):,} triangles"
+    counts = {"points": len(points), "lines": len(lines)}
+    return " and ".join(f"{count:,} {kind}" for kind, count in counts.items() if count)
