@@ -59,10 +59,10 @@ def test_areas_of_straight_oblique_and_bent_sections_and_levels(process):
 
 
 def test_a_series_lies_at_round_coordinates_and_is_drawn_apart(process):
-    made = process("sections", INPUT=solids(), AZIMUTH=0, SPACING=30, FLAT_LINES=True)
+    made = process("sections", INPUT=solids(), AZIMUTH=0, SPACING=45, FLAT_LINES=True)
     frames = rows(made["OUTPUT"], kind="frame")["geometry"]
-    assert [frame.bounds[0] for frame in frames] == [590_010, 590_040, 590_070, 590_100]
-    first, second, *_ = rows(made["FLAT_LINES"], kind="frame")["geometry"]
+    assert [frame.bounds[0] for frame in frames] == [590_040, 590_085]
+    first, second = rows(made["FLAT_LINES"], kind="frame")["geometry"]
     assert second.bounds[3] < first.bounds[1]
 
 
