@@ -93,6 +93,15 @@ def grouped_sums(
     return np.stack(quantities, axis=1)
 
 
+def measures_of(sums: Floats) -> Floats:
+    """[any, quantity, ...] of `grouped_sums` to tonnes, then each variable's grade and metal."""
+    measures = sums.copy()
+    with np.errstate(invalid="ignore", divide="ignore"):
+        measures[:, 1::2] = sums[:, 1::2] / sums[:, 2::2]
+    measures[:, 2::2] = sums[:, 1::2]
+    return measures
+
+
 def as_stored(limits: Floats | float, values: Floats) -> Floats:
     """Limits rounded as the values were: in float32, 0.7 is just below a cutoff of 0.7."""
     with np.errstate(over="ignore"):

@@ -13,7 +13,7 @@ from ..grid import Grid
 from ..runner import spans
 from .calculation import Values, calculate
 from .formula import Formula, Reference
-from .grade_tonnage import as_stored, grouped_sums
+from .grade_tonnage import as_stored, grouped_sums, measures_of
 from .summary import PERCENTILES, summarize, summary_names
 from .variables import require_name
 from .weighing import Weighing
@@ -109,16 +109,8 @@ def curve_spread(sums: Floats, percentiles: tuple[float, ...]) -> Floats:
     The measures are tonnes, then each variable's grade and metal. A grade's percentiles are over
     the realizations that have tonnes above the cutoff, and its mean is mean metal over mean tonnes.
     """
-
-    def measures(totals: Floats) -> Floats:
-        result = totals.copy()
-        with np.errstate(invalid="ignore"):
-            result[:, 1::2] = totals[:, 1::2] / totals[:, 2::2]
-        result[:, 2::2] = totals[:, 1::2]
-        return result
-
-    each = measures(sums)
+    each = measures_of(sums)
     empty = np.isnan(each).all(axis=0)
     spread = np.nanpercentile(np.where(empty, 0, each), percentiles, axis=0)
-    mean = measures(sums.mean(axis=0, keepdims=True))
+    mean = measures_of(sums.mean(axis=0, keepdims=True))
     return np.concatenate([mean, np.where(empty, np.nan, spread)])

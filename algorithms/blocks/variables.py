@@ -19,7 +19,7 @@ _CODES = {
     *("domain", "dom", "zone", "rock", "rocktype", "lith", "litho", "lithology", "weathering"),
     *("stage", "phase", "period", "year", "month", "pit", "pushback", "destination", "dest"),
     *("class", "category", "cat", "rescat", "unit", "code", "type", "flag", "inside", "mined"),
-    *("id", "ijk", "blockid", "pass", "oxidation", "seam", "material", "mat", "ore"),
+    *("id", "ijk", "blockid", "pass", "oxidation", "seam", "material", "mat", "ore", "date"),
 }
 _STATISTICS = {
     *("sd", "p", "variance", "var", "efficiency", "slope", "samples", "count", "probability"),

@@ -2,21 +2,21 @@ import numpy as np
 
 from ...algorithms.arrays import Floats
 from ...algorithms.blocks.grade_tonnage import curve_of, grouped_sums
-from ...algorithms.blocks.variables import find_name, grade_variables, unused_name
+from ...algorithms.blocks.variables import find_name, unused_name
 from ...algorithms.errors import InputError
 from ...algorithms.runner import Runner
 from ...formats.block_model import BlockModel
 from ...reports.grade_tonnage import WHOLE, NamedCurve, curve_columns, grade_tonnage_page
 from ..job import Job
 from .sampling import Grouping, glimpse, require_same_crs, sample_bench
-from .settings import chosen_variables, read_cutoffs
+from .settings import read_cutoffs, shared_grades
 from .tonnage import Tonnage, read_tonnage, warn_unweighed
 
 
 def run(job: Job) -> None:
     first = job.block_model("INPUT")
     models = [first, *map(job.open_block_model, job.raster_paths("OTHERS"))]
-    grades = _grades(job, models)
+    grades = shared_grades(job, models)
     cutoffs = read_cutoffs(job, glimpse(first, grades[0]))
     job.log(f"{len(cutoffs)} cutoffs on {grades[0]}, from {cutoffs[0]:g} to {cutoffs[-1]:g}.")
     curves: list[NamedCurve] = []
@@ -38,18 +38,6 @@ def run(job: Job) -> None:
     job.write_features("OUTPUT", curve_columns(curves, grades))
     if job.wants("REPORT"):
         job.write_report(grade_tonnage_page(curves, grades, job.text("GROUP"), facts))
-
-
-def _grades(job: Job, models: list[BlockModel]) -> list[str]:
-    usual = grade_variables(models[0].variables, models[0].codes)
-    common = [name for name in usual if all(find_name(name, m.variables) for m in models)]
-    grades = chosen_variables(job, models[0], common)
-    if not grades:
-        raise InputError(
-            f"No variable of '{models[0].name}' looks like a grade that every model has. Name one "
-            f"in {job.label('VARIABLES')}: {', '.join(models[0].variables)}."
-        )
-    return grades
 
 
 def _owner(

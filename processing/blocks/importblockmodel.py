@@ -1,5 +1,3 @@
-import numpy as np
-
 from ...algorithms.blocks.lattice import Known
 from ...algorithms.errors import InputError
 from ...formats.assays import ValueRules, parse_codes
@@ -8,6 +6,7 @@ from ...formats.block_table import blocks_from_table
 from ...formats.table_files import read_table_file
 from ..job import Job
 from .settings import chosen_rules, read_triple
+from .sparse import write_sparse
 
 
 def run(job: Job) -> None:
@@ -48,12 +47,4 @@ def _write(job: Job, blocks: Blocks, crs: str) -> None:
     writer = job.create_block_model(
         "OUTPUT", grid, list(variables.values), crs, variables.codes, job.path("INPUT").stem
     )
-    per_bench = grid.block_count // grid.benches
-    bounds = np.searchsorted(blocks.indices, np.arange(grid.benches + 1) * per_bench)
-    for bench in range(grid.benches):
-        rows = slice(bounds[bench], bounds[bench + 1])
-        layer = np.full(per_bench, np.nan, np.float32)
-        for name, values in variables.values.items():
-            job.runner.progress(0.7 + 0.3 * bench / grid.benches)
-            layer[blocks.indices[rows] % per_bench] = values[rows]
-            writer.write_bench(name, bench, layer)
+    write_sparse(writer, blocks.indices, variables.values, job.runner.part(0.7, 1))

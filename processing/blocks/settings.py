@@ -7,6 +7,7 @@ import numpy as np
 from ...algorithms.arrays import Floats, Triple
 from ...algorithms.blocks.grade_tonnage import round_cutoffs
 from ...algorithms.blocks.merging import Rule
+from ...algorithms.blocks.variables import find_name, grade_variables
 from ...algorithms.errors import InputError
 from ...formats.block_model import BlockModel
 from ..job import Job
@@ -21,6 +22,21 @@ def chosen_rules(job: Job) -> dict[str, Rule]:
 
 def chosen_variables(job: Job, model: BlockModel, usual: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(map(model.variable, job.names("VARIABLES") or usual)))
+
+
+def shared_grades(job: Job, models: list[BlockModel]) -> list[str]:
+    """Those chosen, or else the first model's grades that all the others have too."""
+    usual = grade_variables(models[0].variables, models[0].codes)
+    common = [name for name in usual if all(find_name(name, m.variables) for m in models)]
+    grades = chosen_variables(job, models[0], common)
+    if not grades:
+        raise InputError(
+            f"No variable of '{models[0].name}' looks like a grade that every model has. Name one "
+            f"in {job.label('VARIABLES')}: {', '.join(models[0].variables)}."
+        )
+    for model in models:
+        model.variable(grades[0])
+    return grades
 
 
 def read_cutoffs(job: Job, grades: Floats) -> Floats:

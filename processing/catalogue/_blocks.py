@@ -2,8 +2,6 @@
 
 from .. import parameters as p
 
-OPTIONAL_ADVANCED = {"optional": True, "advanced": True}
-
 
 def tonnage() -> list[p.Parameter]:
     return [
@@ -18,7 +16,7 @@ def tonnage() -> list[p.Parameter]:
             "TONNES",
             "Tonnes variable",
             "The variable that holds each block's tonnes, in place of a density.",
-            **OPTIONAL_ADVANCED,
+            **p.RARE,
         ),
     ]
 
@@ -26,7 +24,7 @@ def tonnage() -> list[p.Parameter]:
 def merging() -> list[p.Parameter]:
     usual = "Others merge as their names suggest, and the log says how."
     return [
-        p.text(name, label, f"{help}, separated by commas. {usual}", **OPTIONAL_ADVANCED)
+        p.text(name, label, f"{help}, separated by commas. {usual}", **p.RARE)
         for name, label, help in (
             ("GRADES", "Variables to average", "Variables whose mean is weighted by tonnes"),
             ("SUMS", "Variables to add up", "Amounts per block, such as tonnes or profit"),

@@ -1,6 +1,5 @@
 from .. import parameters as p
 from ..declaration import Topic, declare
-from ._blocks import OPTIONAL_ADVANCED
 
 
 @declare(
@@ -30,7 +29,7 @@ def exportblocks() -> list[p.Parameter]:
             "FILTER",
             "Only blocks where",
             "A condition as in 'Calculate blocks', such as cu >= 0.3 and zone = 'oxide'.",
-            **OPTIONAL_ADVANCED,
+            **p.RARE,
         ),
         p.features_output("OUTPUT", "Blocks", "A layer, or a table if its name ends in .csv."),
         p.file_output(

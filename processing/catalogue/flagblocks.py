@@ -1,6 +1,5 @@
 from .. import parameters as p
 from ..declaration import Topic, declare
-from ._blocks import OPTIONAL_ADVANCED
 
 
 @declare(
@@ -56,7 +55,7 @@ def flagblocks() -> list[p.Parameter]:
             "Bench column",
             "The floor elevation of each polygon's bench. Empty uses a column named bench.",
             "SHAPES",
-            **OPTIONAL_ADVANCED,
+            **p.RARE,
         ),
         p.block_model_output("OUTPUT", "Flagged model", "The model with the new variables."),
     ]

@@ -29,7 +29,7 @@ def gradetonnage() -> list[p.Parameter]:
             "SHARE",
             "Share variable",
             "The part of each block that counts, from 0 to 1, as 'Flag blocks' writes it.",
-            **_blocks.OPTIONAL_ADVANCED,
+            **p.RARE,
         ),
         p.features_output("OUTPUT", "Grade-tonnage table", "By model, group and cutoff.", "any"),
         p.report("The curves and their tables."),

@@ -1,6 +1,6 @@
 from .. import parameters as p
 from ..declaration import Topic, declare
-from ._blocks import OPTIONAL_ADVANCED, merging
+from ._blocks import merging
 
 
 @declare(
@@ -30,19 +30,19 @@ def importblockmodel() -> list[p.Parameter]:
             "ORIGIN",
             "Origin",
             "x, y and z of the outer corner of the first block. Empty takes it from the file.",
-            **OPTIONAL_ADVANCED,
+            **p.RARE,
         ),
         p.number(
             "AZIMUTH",
             "Azimuth",
             "Of the model's y axis, in degrees clockwise from north. Empty takes it from the file.",
-            **OPTIONAL_ADVANCED,
+            **p.RARE,
         ),
         p.text(
             "COUNTS",
             "Block counts",
             "Along x, y and z, for a GSLIB grid that does not state them.",
-            **OPTIONAL_ADVANCED,
+            **p.RARE,
         ),
         p.choice(
             "POSITIONS",
@@ -52,20 +52,18 @@ def importblockmodel() -> list[p.Parameter]:
             advanced=True,
         ),
         *(
-            p.text(
-                f"{axis}_FIELD", f"{axis} column", "Empty finds it by name.", **OPTIONAL_ADVANCED
-            )
+            p.text(f"{axis}_FIELD", f"{axis} column", "Empty finds it by name.", **p.RARE)
             for axis in "XYZ"
         ),
         p.text(
             "MISSING",
             "Missing-value codes",
             "Such as -1, -99; or 'none'. Empty recognises the usual ones.",
-            **OPTIONAL_ADVANCED,
+            **p.RARE,
         ),
         *merging(),
-        p.text("SHEET", "Sheet", "Of a workbook. Empty takes the first.", **OPTIONAL_ADVANCED),
-        p.text("ENCODING", "Encoding", "Such as cp1251. Empty detects it.", **OPTIONAL_ADVANCED),
+        p.text("SHEET", "Sheet", "Of a workbook. Empty takes the first.", **p.RARE),
+        p.text("ENCODING", "Encoding", "Such as cp1251. Empty detects it.", **p.RARE),
         p.choice(
             "DECIMAL",
             "Decimal mark",

@@ -53,7 +53,7 @@ def summarize() -> list[p.Parameter]:
             "STAGE_VARIABLE",
             "Stage variable",
             "Empty takes stage or period, or else the first variable.",
-            **_blocks.OPTIONAL_ADVANCED,
+            **p.RARE,
         ),
         p.scheduler(),
         p.block_model_output("OUTPUT", "Summary", "The statistics of each block."),
