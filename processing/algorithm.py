@@ -12,7 +12,7 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingOutputNumber,
-    QgsProcessingParameterFeatureSource,
+    QgsRasterLayer,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtGui import QIcon
@@ -77,14 +77,16 @@ class DeclaredAlgorithm(QgsProcessingAlgorithm):
     def checkParameterValues(
         self, parameters: dict[str, Any], context: QgsProcessingContext
     ) -> tuple[bool, str]:
-        """QGIS refuses tables that it cannot open and we can, such as GSLIB or UTF-16 files."""
-        stand_in = QgsVectorLayer("Point", "file", "memory")
+        """Files are left to our readers.
+
+        QGIS refuses tables that we can read, such as GSLIB or UTF-16 files, and would gather
+        statistics of every raster.
+        """
+        stand_ins = {"source": QgsVectorLayer("Point", "", "memory"), "raster": QgsRasterLayer()}
         files = {
-            name: stand_in
-            for name, value in parameters.items()
-            if isinstance(self.parameterDefinition(name), QgsProcessingParameterFeatureSource)
-            and isinstance(value, str)
-            and os.path.isfile(value)  # noqa: PTH113  Path.is_file raises on a long layer URI.
+            definition.name(): stand_ins[definition.type()]
+            for definition in self.parameterDefinitions()
+            if definition.type() in stand_ins and _is_file(parameters.get(definition.name()))
         }
         return super().checkParameterValues({**parameters, **files}, context)
 
@@ -139,3 +141,8 @@ class DeclaredAlgorithm(QgsProcessingAlgorithm):
     def _paragraphs(self) -> list[str]:
         paragraphs = self.declaration.help.split("\n\n")
         return [html.escape(" ".join(text.split()), quote=False) for text in paragraphs]
+
+
+def _is_file(value: Any) -> bool:
+    # Path.is_file would raise on a long layer address.
+    return isinstance(value, str) and os.path.isfile(value)  # noqa: PTH113

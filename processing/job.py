@@ -190,6 +190,9 @@ class Job(Inputs):
             sink, identifier = self.algorithm.parameterAsSink(
                 {name: value}, name, self.context, fields, *shape
             )
+            if not crs and text.startswith("memory:"):
+                # QGIS 3.22 would call a memory layer without a CRS WGS 84.
+                self.context.getMapLayer(identifier).setCrs(shape[1])
             self.results.setdefault(name, identifier)
             return sink
 

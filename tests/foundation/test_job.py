@@ -163,3 +163,7 @@ def sample_parameters():
 def test_a_local_grid_stays_one_through_a_geopackage(process):
     layer = QgsVectorLayer(process("test:probe", LAYER=True)["LAYER"])
     assert crs.to_wkt(layer.crs()) == ""
+
+
+def test_a_local_grid_stays_one_in_a_temporary_layer(process):
+    assert not process.loaded("test:probe", ["LAYER"])["LAYER"].crs().isValid()
