@@ -1,4 +1,4 @@
-"""From the polygonal faces of CAD files and layers to meshes."""
+"""From the faces and lines of CAD files and layers to meshes and vertices."""
 
 from collections.abc import Sequence
 
@@ -56,7 +56,7 @@ def polygon_triangles(shapes: Objects, runner: Runner) -> tuple[Floats, Integers
     """Triangles of polygons and multipolygons with Z, and the shape of each."""
     parts, owners = shapely.get_parts(shapes, return_index=True)
     has_holes = shapely.get_num_interior_rings(parts) > 0
-    vertices, part = shapely.get_coordinates(parts[~has_holes], True, return_index=True)
+    vertices, part = shapely.get_coordinates(parts[~has_holes], include_z=True, return_index=True)
     repeats_first = np.diff(part, append=-1) != 0
     sizes = np.bincount(part[~repeats_first])
     corners, faces = split_faces(vertices[~repeats_first], sizes, runner)
@@ -99,3 +99,22 @@ def gather_meshes(
         if (chosen := groups == number).any():
             meshes.append(Mesh.from_corners(corners[chosen], name))
     return sorted((mesh for mesh in meshes if len(mesh.triangles)), key=lambda m: numbers[m.name])
+
+
+def shape_vertices(shapes: Objects, as_points: bool = False) -> tuple[Floats, Integers, Integers]:
+    """x, y, z of each vertex, its shape, and the number of its line or ring (-1 for a point)."""
+    if as_points:
+        vertices, owners = shapely.get_coordinates(shapes, include_z=True, return_index=True)
+        return vertices, owners, np.full(len(owners), -1)
+    members, owners = shapely.get_parts(shapes, return_index=True)
+    parts, member = shapely.get_parts(members, return_index=True)
+    rings, polygon = shapely.get_rings(parts, return_index=True)
+    is_plain = shapely.get_dimensions(parts) < 2
+    parts, member = np.append(parts[is_plain], rings), np.append(member[is_plain], member[polygon])
+    vertices, part = shapely.get_coordinates(parts, include_z=True, return_index=True)
+    return vertices, owners[member[part]], np.where(np.bincount(part)[part] > 1, part, -1)
+
+
+def split_lines(vertices: Floats, line: Integers) -> list[Floats]:
+    """The runs of vertices that have one line number."""
+    return np.split(vertices, np.flatnonzero(np.diff(line)) + 1) if len(line) else []

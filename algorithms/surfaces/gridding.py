@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
+from scipy.spatial import KDTree
 
 from ..arrays import Floats
 from ..blocks.grade_tonnage import round_step
@@ -29,10 +29,13 @@ def bounds_of(points: Floats) -> Bounds:
 
 
 def round_cell_size(bounds: Bounds, points: Floats) -> float:
-    """About a quarter of the points' spacing, with 250 to 2,500 cells along the longer side."""
+    """About half the usual distance between neighbours, with 250 to 2,500 cells a side."""
     longer = max(bounds[2] - bounds[0], bounds[3] - bounds[1])
-    spacing = math.sqrt(shapely.box(*bounds_of(points)).area / len(points))
-    return round_step(min(max(spacing / 5, longer / _MOST_ALONG), longer / _FEWEST_ALONG))
+    places = np.unique(points[:, 0] + 1j * points[:, 1])
+    xy = np.column_stack([places.real, places.imag])
+    distances = KDTree(xy, balanced_tree=False).query(xy[:: 1 + len(xy) // 5000], 2)[0]
+    spacing = float(np.median(distances[:, 1]))
+    return round_step(min(max(spacing / 3, longer / _MOST_ALONG), longer / _FEWEST_ALONG))
 
 
 def surface_grid(bounds: Bounds, cell: float, snap: bool, budget: int) -> Grid:

@@ -147,6 +147,7 @@ def _write_bands(
     if floor is not None:
         columns["bench"] = [floor] * len(bands)
     colours = LinearSegmentedColormap.from_list("", SEQUENTIAL)(np.linspace(0, 1, len(bands)))
+    colours = 0.35 + 0.65 * colours  # Paler, so that the lines show on the darkest.
     classes = {
         label: (label, to_hex(colour)) for label, colour in zip(labels, colours, strict=True)
     }

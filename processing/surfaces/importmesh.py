@@ -10,7 +10,7 @@ from ...formats.drawing import Drawing, String
 from ...formats.mesh_files import read_mesh_file
 from .. import styles
 from ..job import Job
-from ..view3d import prepare_for_3d
+from ..view3d import in_map_colours
 from .meshes import mesh_geometry
 
 _MOST_LOGGED = 20
@@ -83,4 +83,4 @@ def _write_strings(
 
 
 def _style(**look: Any) -> styles.Style:
-    return styles.combined(styles.categorized("name", **look), prepare_for_3d)
+    return styles.combined(styles.categorized("name", **look), in_map_colours)

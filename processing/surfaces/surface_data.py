@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ...algorithms.arrays import Floats, Integers, Objects
+from ...algorithms.arrays import Floats, Integers
 from ...algorithms.errors import InputError
 from ...algorithms.surfaces.contours import polygon_parts
+from ...algorithms.surfaces.faces import shape_vertices, split_lines
 from ...algorithms.surfaces.network import Network
 from ...formats import columns
 from ...formats.assays import (
@@ -20,8 +21,8 @@ from ...formats.assays import (
     suspect_codes,
 )
 from ...formats.table import Table
-from .. import crs as coordinate_systems
 from ..job import Job
+from ..positions import layer_positions
 from ..tables import Layer, read_layer
 from .meshes import is_triangulated
 
@@ -52,14 +53,18 @@ def read_surface_data(job: Job, may_be_flat: bool = False) -> SurfaceData:
     layer = read_layer(job, geometry=not (job.text("X_FIELD") or job.text("Y_FIELD")))
     field = layer.table.column(job.text("FIELD")) if job.text("FIELD") else ""
     are_faces = not field and is_triangulated(layer)
-    vertices, rows, line = _vertices(job, layer, field, are_faces)
+    if layer.geometries is not None and shapely.get_num_coordinates(layer.geometries).max() > 1:
+        crs, (vertices, rows, line) = layer.crs, shape_vertices(layer.geometries, are_faces)
+    else:
+        positions = layer_positions(job, layer, not_z=[field] if field else [], with_z=not field)
+        crs, vertices = positions.crs, positions.points
+        rows, line = np.arange(len(vertices)), np.full(len(vertices), -1)
     variable = _set_values(job, layer, field, vertices, rows, may_be_flat)
     corners = None
     if are_faces and np.isfinite(vertices).all():
         corners = vertices.reshape(-1, 4, 3)[:, :3]
     points, lines = _complete(job, layer, vertices, rows, line)
     job.log(f"'{layer.name}': {_listing(points, lines, corners)} of {variable}.")
-    crs = "" if coordinate_systems.from_wkt(layer.crs).isGeographic() else layer.crs
     if job.given("BREAKLINES"):
         lines += _read_breaklines(job, crs, field, np.vstack([points, *lines])[:, 2])
     return SurfaceData(layer.name, variable, crs, points, lines, corners)
@@ -82,8 +87,8 @@ def read_boundary(job: Job, crs: str) -> shapely.Geometry | None:
 def read_faults(job: Job, crs: str) -> list[Floats]:
     if not job.given("FAULTS"):
         return []
-    vertices, _, line = _geometry_vertices(_with_geometry(job, "FAULTS", crs).geometries)
-    return _split(vertices[line >= 0, :2], line[line >= 0])
+    vertices, _, line = shape_vertices(_with_geometry(job, "FAULTS", crs).geometries)
+    return split_lines(vertices[line >= 0, :2], line[line >= 0])
 
 
 def log_network(job: Job, network: Network) -> None:
@@ -110,7 +115,7 @@ def _with_geometry(job: Job, name: str, crs: str) -> Layer:
 def _read_breaklines(job: Job, crs: str, field: str, values: Floats) -> list[Floats]:
     layer = _with_geometry(job, "BREAKLINES", crs)
     own = next((name for name in layer.table.columns if name.casefold() == field.casefold()), "")
-    vertices, rows, line = _geometry_vertices(layer.geometries)
+    vertices, rows, line = shape_vertices(layer.geometries)
     variable = _set_values(job, layer, own, vertices, rows, may_be_flat=False)
     low, high, spread = values.min(), values.max(), np.ptp(values)
     if not ((vertices[:, 2] >= low - spread) & (vertices[:, 2] <= high + spread)).any():
@@ -123,41 +128,13 @@ def _read_breaklines(job: Job, crs: str, field: str, values: Floats) -> list[Flo
     return [*lines, *points[:, None]]
 
 
-def _vertices(
-    job: Job, layer: Layer, field: str, as_points: bool
-) -> tuple[Floats, Integers, Integers]:
-    """x, y, z of each vertex, its row, and the number of its line or -1."""
-    table = layer.table
-    if layer.geometries is not None and shapely.get_num_coordinates(layer.geometries).any():
-        return _geometry_vertices(layer.geometries, as_points)
-    plan = columns.find_plan_columns(table, job.text("X_FIELD"), job.text("Y_FIELD"), [field])
-    job.log(f"'{layer.name}': coordinates from {', '.join(plan)}.")
-    vertices = np.column_stack([*map(table.numbers, plan), np.full(len(table), np.nan)])
-    return vertices, np.arange(len(table)), np.full(len(table), -1)
-
-
-def _geometry_vertices(
-    shapes: Objects, as_points: bool = False
-) -> tuple[Floats, Integers, Integers]:
-    if as_points or shapely.get_dimensions(shapes).max() == 0:
-        vertices, rows = shapely.get_coordinates(shapes, include_z=True, return_index=True)
-        return vertices, rows, np.full(len(rows), -1)
-    members, member_rows = shapely.get_parts(shapes, return_index=True)
-    parts, member = shapely.get_parts(members, return_index=True)
-    rings, polygon = shapely.get_rings(parts, return_index=True)
-    is_plain = shapely.get_dimensions(parts) < 2
-    parts, member = np.append(parts[is_plain], rings), np.append(member[is_plain], member[polygon])
-    vertices, part = shapely.get_coordinates(parts, include_z=True, return_index=True)
-    return vertices, member_rows[member[part]], np.where(np.bincount(part)[part] > 1, part, -1)
-
-
 def _set_values(
     job: Job, layer: Layer, field: str, vertices: Floats, rows: Integers, may_be_flat: bool
 ) -> str:
     """Put values in the third column of `vertices`, and return their name."""
     table = layer.table
     if not field and not np.nan_to_num(vertices[:, 2]).any():
-        field = columns.find_elevation(table, None, columns.candidates(table, columns.X)[:1]) or ""
+        field = columns.find_elevation(table, None, []) or ""
     if field:
         vertices[:, 2] = _column_values(job, table, field)[rows]
     elif np.isnan(vertices[:, 2]).all():
@@ -202,11 +179,7 @@ def _complete(
             f"first {layer.table.row_number(int(lacking.argmax()))}."
         )
     on_line = kept & (line >= 0)
-    return vertices[kept & (line < 0)], _split(vertices[on_line], line[on_line])
-
-
-def _split(vertices: Floats, line: Integers) -> list[Floats]:
-    return np.split(vertices, np.flatnonzero(np.diff(line)) + 1) if len(line) else []
+    return vertices[kept & (line < 0)], split_lines(vertices[on_line], line[on_line])
 
 
 def _listing(points: Floats, lines: list[Floats], corners: Floats | None) -> str:

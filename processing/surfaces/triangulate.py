@@ -4,6 +4,7 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingOutputLayerDefinition,
     QgsProcessingUtils,
+    QgsVectorLayer,
 )
 
 from ...algorithms.arrays import Floats
@@ -42,12 +43,16 @@ def run(job: Job) -> None:
 
 
 def _write_triangles(job: Job, mesh: Mesh, data: SurfaceData) -> None:
-    style = styles.combined(styles.graduated("mean_z", outline="#50303030"), prepare_for_3d)
-    writer = job.features("OUTPUT", "PolygonZ", data.crs, style, f"{data.name} triangles")
+    writer = job.features("OUTPUT", "PolygonZ", data.crs, _style, f"{data.name} triangles")
     for span in spans(len(mesh.triangles), 20_000):
         job.runner.part(0.3, 1).progress(span.start / len(mesh.triangles))
         part = Mesh(mesh.vertices, mesh.triangles[span])
         writer.add(_measures(part), triangle_polygons(part))
+
+
+def _style(layer: QgsVectorLayer) -> None:
+    styles.graduated("mean_z", outline="#50303030")(layer)
+    prepare_for_3d(layer)
 
 
 def _measures(mesh: Mesh) -> dict[str, Floats]:

@@ -8,7 +8,7 @@ import shapely
 from orebody.algorithms.grid import Grid
 from orebody.formats.mesh_files import read_mesh_file
 from orebody.formats.raster import Surface, read_surface, write_surface
-from orebody.tests.support import read_features, write_model
+from orebody.tests.support import read_features, read_model, write_model
 from orebody.tests.surfaces.layers import memory_layer
 
 # The triangles in each file, or the vertices of its strings.
@@ -94,3 +94,45 @@ def test_shapes_without_elevation_warn_and_unknown_columns_are_refused(process):
     assert "no column 'rl'" in process.refused("exportdxf", INPUT=[polygons], ELEVATION="rl")
     model = write_model(process.folder / "m.tif", Fe=np.ones((2, 2)))
     assert "is a block model" in process.refused("exportdxf", INPUT=[model])
+
+
+def pit_file(folder, as_faces):
+    """A square pit: a floor 20 across at 0, and walls at 45° up to 20."""
+    corners = [(-1, -1), (1, -1), (1, 1), (-1, 1)]
+    rings = [
+        f"v {50 + x * half} {50 + y * half} {z}"
+        for half, z in [(10, 0), (30, 20)]
+        for x, y in corners
+    ]
+    faces = ["f 1 2 3 4", "f 1 5 6 2", "f 2 6 7 3", "f 3 7 8 4", "f 4 8 5 1"]
+    lines = faces if as_faces else ["l 1 2 3 4 1", "l 5 6 7 8 5"]
+    (folder / "pit.obj").write_text("\n".join(rings + lines))
+    return folder / "pit.obj"
+
+
+@pytest.mark.parametrize("as_faces", [True, False])
+def test_an_imported_pit_design_is_gridded_and_flags_a_stage(process, as_faces):
+    design = process("importmesh", INPUT=pit_file(process.folder, as_faces))["OUTPUT"]
+    shell = process("gridsurface", INPUT=design)["OUTPUT"]
+    grid = Grid((0, 0, -10), (4, 4, 5), (25, 25, 6))
+    model = write_model(process.folder / "model.tif", grid, domain=1)
+    stages = read_model(process("flagblocks", INPUT=model, SHELLS=[shell])["OUTPUT"])["stage"]
+    x, y, z = grid.centres().T
+    mined = (z > 0) & (np.maximum(np.abs(x - 50), np.abs(y - 50)) < 10 + z)
+    np.testing.assert_array_equal(stages.ravel() == 1, mined)
+
+
+def test_a_real_pit_design_is_gridded_and_flags_a_stage(process, shared):
+    design = process("importmesh", INPUT=shared / "data/fmt-dxf/OB25W_J1pit.dxf")["OUTPUT"]
+    shell = process("gridsurface", INPUT=design)["OUTPUT"]
+    surface = read_surface(shell)
+    z = shapely.get_coordinates(read_features(design)["geometry"], include_z=True)[:, 2]
+    assert np.nanmin(surface.values) == z.min()
+    assert np.nanmax(surface.values) <= z.max()
+    width, height = np.multiply(surface.grid.size, surface.grid.counts)[:2]
+    size = (width / 60, height / 60, np.ptp(z) / 30)
+    grid = Grid((*surface.grid.origin[:2], z.min()), size, (60, 60, 30))
+    model = write_model(process.folder / "model.tif", grid, domain=1)
+    stages = read_model(process("flagblocks", INPUT=model, SHELLS=[shell])["OUTPUT"])["stage"]
+    volume = np.nansum(z.max() - surface.values) * surface.grid.block_volume
+    assert (stages == 1).sum() * grid.block_volume == pytest.approx(volume, rel=0.03)
