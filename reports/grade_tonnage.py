@@ -8,12 +8,10 @@ import numpy as np
 from matplotlib.ticker import EngFormatter
 
 from ..algorithms.arrays import Floats
-from ..algorithms.blocks.grade_tonnage import GradeTonnage
+from ..algorithms.blocks.grade_tonnage import UNGROUPED, WHOLE, GradeTonnage
 from ..algorithms.blocks.variables import unused_name
 from .figures import PALETTE, literal, panels
 from .page import Page
-
-WHOLE = "(all)"
 
 _DASHES = ("-", "--", ":", "-.")
 _MOST_PLOTTED = len(PALETTE) * len(_DASHES)
@@ -64,7 +62,7 @@ def grade_tonnage_page(
         parts = [each for each in curves if each.model == whole.model and each is not whole]
         if parts:
             page.heading(f"{whole.model}, by {divided_by}")
-            shown = parts[:_MOST_PLOTTED]
+            shown = [each for each in parts if each.group != UNGROUPED][:_MOST_PLOTTED] or parts
             more = "" if shown == parts else f" The first {len(shown)} of {len(parts)} are drawn."
             figure = _figure(shown, [each.group for each in shown], grades[0], divided_by)
             page.figure(figure, caption + more)
@@ -81,7 +79,7 @@ def label_axis(panel: Any, label: str) -> None:
     panel.set_ylabel(literal(label))
     if label.startswith("Tonnes"):
         panel.yaxis.set_major_formatter(EngFormatter())
-        panel.set_ylim(bottom=min(0, panel.dataLim.y0))
+        panel.set_ylim(1.08 * min(0, panel.dataLim.y0), 1.08 * max(0, panel.dataLim.y1) or 1)
 
 
 def _header(grades: Sequence[str]) -> list[str]:
@@ -108,6 +106,11 @@ def _figure(curves: Sequence[NamedCurve], labels: list[str], grade: str, title: 
             )
         axes[measure].set_xlabel(literal(f"Cutoff on {grade}"))
         label_axis(axes[measure], name)
+    tonnes = np.max([each.curve.tonnes for each in curves], axis=0)
+    if len(tonnes) > 5 and tonnes[0] > 4 * tonnes[1] > 0:
+        # Barren rock would flatten the rest of the curve.
+        axes[0].set_ylim(top=1.5 * tonnes[1])
+        axes[0].set_title("The first cutoff is off the scale", fontsize=8, loc="right")
     if len(curves) > 1:
         columns = 1 + len(curves) // 12
         axes[0].legend(title=literal(title) or None, fontsize=8, frameon=False, ncol=columns)

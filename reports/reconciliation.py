@@ -49,6 +49,7 @@ def reconciliation_page(
     page.facts({**facts, "Ore": "all rock" if cutoff is None else f"{grades[0]} ≥ {cutoff:g}"})
     for caution in cautions:
         page.warning(caution)
+    page.heading("Errors over the whole time, in percent")
     page.table(
         ["Comparison", "Estimated tonnes", "Actual tonnes", *_error_header(grades)],
         [
@@ -135,7 +136,11 @@ def _by_block(
 ) -> None:
     page.heading("Block by block")
     found = list(map(agreement, pairs.estimate, pairs.actual))
-    sides = [f"{what}, {side}" for what in ("Mean", "Variance") for side in ("resource", "control")]
+    sides = [
+        f"{what}, {side}"
+        for what in ("Mean", "Dispersion variance")
+        for side in ("resource", "control")
+    ]
     page.table(
         ["Grade", "Blocks", *sides, "Correlation", "Slope"],
         [[name, *vars(each).values()] for name, each in zip(grades, found, strict=True)],

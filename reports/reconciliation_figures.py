@@ -35,7 +35,7 @@ def scatter_plots(
     stride = 1 + len(pairs.blocks) // _MOST_POINTS
     for index, (panel, fit) in enumerate(zip(axes, found, strict=True)):
         both = np.stack([pairs.estimate[index, ::stride], pairs.actual[index, ::stride]])
-        panel.plot(*both, ".", markersize=3, alpha=0.5, markeredgewidth=0)
+        panel.plot(*both, ".", markersize=5, alpha=0.5, markeredgewidth=0)
         if np.isfinite(both).any():
             ends = np.array([np.nanmin(both), np.nanmax(both)])
             panel.plot(ends, ends, "--", color=GREY, linewidth=1)
@@ -60,7 +60,7 @@ def difference_maps(pairs: BlockPairs, grade: str, grid: Grid, bench: int) -> An
     x, y = corners[..., 0], corners[..., 1]
     estimate, actual = pairs.estimate[0], pairs.actual[0]
     low, high = np.nanpercentile([estimate, actual], [1, 99])
-    reach = np.nanpercentile(np.abs(actual - estimate), 99) or 1.0
+    reach = np.nanpercentile(np.abs(actual - estimate), 95) or 1.0
     maps = (
         ("Resource model", estimate, "viridis", low, high),
         ("Grade control", actual, "viridis", low, high),

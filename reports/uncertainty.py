@@ -54,13 +54,20 @@ def uncertainty_page(spreads: CurveSpreads, name: str, count: int) -> Page:
     note = "Each column is ranked on its own: P10 tonnes and P10 grade are different realizations."
     page.table(["Cutoff", *_header(spreads)], rows, note)
     if len(spreads.parts) > 1:
-        at = 0 if spreads.cutoff is None else int(np.searchsorted(spreads.cutoffs, spreads.cutoff))
+        at = _featured_cutoff(spreads, whole[0, 0])
         page.heading(f"By {spreads.divided_by}, at {main} ≥ {spreads.cutoffs[at]:g}")
         page.figure(_parts(spreads, at), f"The mean of the realizations{band}.")
         rows = [[part, *_cells(spread[..., at])] for part, spread in spreads.parts[1:]]
         note = "Mean tonnes add up; percentiles do not. The table output has every cutoff."
         page.table([spreads.divided_by, *_header(spreads)], rows, note)
     return page
+
+
+def _featured_cutoff(spreads: CurveSpreads, tonnes: Floats) -> int:
+    """The user's own, or else the one that keeps about half of the tonnes."""
+    if spreads.cutoff is None:
+        return int(np.abs(tonnes - tonnes[0] / 2).argmin())
+    return int(np.searchsorted(spreads.cutoffs, spreads.cutoff))
 
 
 def _header(spreads: CurveSpreads) -> list[str]:

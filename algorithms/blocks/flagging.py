@@ -10,6 +10,8 @@ from scipy import ndimage
 
 from ..arrays import Floats, Integers, Objects
 from ..grid import Grid
+from ..runner import Runner
+from ..surfaces.faces import polygon_triangles
 from ..surfaces.mesh import Mesh
 from .polygons import Cover, in_blocks, polygon_cover, without_overlaps
 from .solids import SolidCover
@@ -132,46 +134,13 @@ def share_above(heights: Floats, grid: Grid, bench: int) -> Floats:
     return (shares[0] > 0.5) * 1.0 if len(heights) == 1 else shares.mean(axis=0, dtype=float)
 
 
-def face_triangles(geometries: Objects) -> tuple[Floats, Integers]:
-    """[triangle, corner, xyz], and the geometry that each came from.
-
-    Every ring becomes a fan. Its triangles may overlap, but a ray crosses an odd number of them
-    exactly where it crosses the face.
-    """
-    parts, owners = shapely.get_parts(geometries, return_index=True)
-    rings, faces = shapely.get_rings(parts, return_index=True)
-    points, ring = shapely.get_coordinates(rings, include_z=True, return_index=True)
-    first = np.searchsorted(ring, ring)
-    middle = np.flatnonzero((ring[:-2] == ring[2:]) & (np.arange(len(ring)) > first)[:-2])
-    corners = np.stack([points[first[middle]], points[middle], points[middle + 1]], axis=1)
-    return corners, owners[faces[ring[middle]]]
-
-
 def look_like_solids(geometries: Objects) -> bool:
-    """Whether these are the faces of solids, not outlines in plan: with heights that vary, and
-    all triangles or else several faces that cover the same ground."""
-    if not shapely.has_z(geometries).all():
-        return False
+    """Whether these are the faces of solids, not outlines in plan: their heights vary, and they
+    are all triangles, or some stand upright, or the first geometry is closed."""
     parts = shapely.get_parts(geometries)
     heights = shapely.get_coordinates(parts, include_z=True)[:, 2]
     if len(parts) < 4 or not np.ptp(heights) > 0:
         return False
-    if (shapely.get_num_coordinates(parts) == 4).all():
+    if (shapely.get_num_coordinates(parts) == 4).all() or (shapely.area(parts) < 1e-9).any():
         return True
-    return bool(Mesh.from_corners(face_triangles(geometries[:1])[0]).is_watertight) or bool(
-        (shapely.area(parts) < 1e-9).any()
-    )
-
-
-def separate_solids(geometries: Objects) -> Iterator[Floats]:
-    """The triangles of each geometry that is closed by itself, then of all the others together."""
-    corners, owners = face_triangles(geometries)
-    bounds = np.searchsorted(owners, np.arange(len(geometries) + 1))
-    loose = np.ones(len(corners), bool)
-    for owner in np.flatnonzero(np.diff(bounds) >= 4):
-        own = slice(bounds[owner], bounds[owner + 1])
-        if Mesh.from_corners(corners[own]).is_watertight:
-            loose[own] = False
-            yield corners[own]
-    if loose.any():
-        yield corners[loose]
+    return Mesh.from_corners(polygon_triangles(geometries[:1], Runner())[0]).is_watertight

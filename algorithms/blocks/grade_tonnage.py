@@ -10,6 +10,9 @@ import numpy as np
 from ..arrays import Floats, Integers
 from ..errors import InputError
 
+# The names of the whole model, and of the blocks in no group, among the names of groups.
+WHOLE, UNGROUPED = "(all)", "(none)"
+
 
 @dataclass(frozen=True, eq=False)
 class GradeTonnage:

@@ -17,7 +17,7 @@ from ...formats.gslib_grid import write_gslib_grid
 from .. import styles
 from ..job import Job
 from .bench_values import BenchValues
-from .settings import chosen_variables
+from .settings import chosen_variables, model_title
 
 _BATCH = 20_000
 _GSLIB_SUFFIXES = (".dat", ".gslib", ".out")
@@ -67,7 +67,7 @@ def run(job: Job) -> None:
             block_rows(model.grid, *each, model.codes, False) for each in selection.batches(runner)
         )
         write_block_csv(job.output_file("OUTPUT"), rows)
-        job.load_as_layer("OUTPUT", f"{model.path.stem} blocks")
+        job.load_as_layer("OUTPUT", f"{model_title(model)} blocks")
     else:
         _write_layer(job, selection, runner)
     if not selection.count:
@@ -98,7 +98,7 @@ def _write_layer(job: Job, selection: _Selection, runner: Runner) -> None:
     shown = (grade_variables(selection.variables, model.codes) or selection.variables)[0]
     style = styles.categorized(shown) if shown in model.codes else styles.graduated(shown)
     kind = "PointZ" if as_points else "Polygon"
-    layer = job.features("OUTPUT", kind, model.crs, style, f"{model.path.stem} blocks")
+    layer = job.features("OUTPUT", kind, model.crs, style, f"{model_title(model)} blocks")
     for blocks, values in selection.batches(runner):
         rows = block_rows(model.grid, blocks, values, model.codes, True)
         if as_points:
@@ -111,7 +111,7 @@ def _write_gslib(job: Job, path: Path, selection: _Selection, runner: Runner) ->
     model, benches = selection.model, selection.benches
     grid = model.grid.window((0, 0, benches[0]), (*model.grid.counts[:2], len(benches)))
     records = (list(values.values()) for _, values in selection.batches(runner, with_empty=True))
-    write_gslib_grid(path, model.path.stem, grid, selection.variables, records)
+    write_gslib_grid(path, model_title(model), grid, selection.variables, records)
     for name in selection.variables:
         if table := model.codes.get(name):
             listed = ", ".join(f"{code} = {text}" for code, text in table.items())

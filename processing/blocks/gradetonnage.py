@@ -1,15 +1,15 @@
 import numpy as np
 
 from ...algorithms.arrays import Floats
-from ...algorithms.blocks.grade_tonnage import curve_of, grouped_sums
+from ...algorithms.blocks.grade_tonnage import WHOLE, curve_of, grouped_sums
 from ...algorithms.blocks.variables import find_name, unused_name
 from ...algorithms.errors import InputError
 from ...algorithms.runner import Runner
 from ...formats.block_model import BlockModel
-from ...reports.grade_tonnage import WHOLE, NamedCurve, curve_columns, grade_tonnage_page
+from ...reports.grade_tonnage import NamedCurve, curve_columns, grade_tonnage_page
 from ..job import Job
 from .sampling import Grouping, glimpse, require_same_crs, sample_bench
-from .settings import read_cutoffs, shared_grades
+from .settings import model_title, read_cutoffs, shared_grades
 from .tonnage import Tonnage, read_tonnage, warn_unweighed
 
 
@@ -23,7 +23,7 @@ def run(job: Job) -> None:
     facts = {}
     for index, model in enumerate(models):
         require_same_crs(first, model.name, model.crs)
-        name = unused_name(model.path.stem, [each.model for each in curves])
+        name = unused_name(model_title(model), [each.model for each in curves])
         tonnage = read_tonnage(job, model, [first])
         facts[f"Tonnes of {name}"] = tonnage.weighing.description
         group, share = (_owner(job, parameter, model, first) for parameter in ("GROUP", "SHARE"))

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from ...algorithms.arrays import Floats, Integers, Objects
+from ...algorithms.arrays import Floats, Integers
 from ...algorithms.blocks import flagging
 from ...algorithms.blocks.polygons import bench_indices
 from ...algorithms.blocks.solids import solid_cover
@@ -21,6 +21,7 @@ from ...formats.raster import read_surface
 from ...formats.table import Table
 from .. import crs as coordinate_systems
 from ..job import Job
+from ..surfaces.meshes import layer_meshes
 from ..tables import Layer, read_layer
 from .sampling import require_same_crs
 
@@ -89,9 +90,7 @@ def read_shapes(
     kind = job.choice("KIND")
     if kind == 2 or (kind == 0 and flagging.look_like_solids(shapes)):
         job.log(f"'{layer.name}' is taken as closed solids.")
-        return _solids(
-            job, layer.name, shapes, members, classes, model.grid, by_centre, runner
-        ), classes
+        return _solids(job, layer, members, classes, model.grid, by_centre, runner), classes
     job.log(f"'{layer.name}' is taken as outlines in plan.")
     benches = np.where(members < 0, -1, polygon_benches(job, layer.table, model.grid))
     return flagging.Outlines(shapes, members, benches, model.grid, by_centre), classes
@@ -132,14 +131,14 @@ def _classes(job: Job, table: Table) -> tuple[Classes, Integers]:
 
 def _solids(
     job: Job,
-    name: str,
-    shapes: Objects,
+    layer: Layer,
     members: Integers,
     classes: Classes,
     grid: Grid,
     by_centre: bool,
     runner: Runner,
 ) -> flagging.Solids:
+    name, shapes = layer.name, np.asarray(layer.geometries)
     solids, held = [], 0
     in_order = list(dict.fromkeys(members[members >= 0].tolist()))
     for done, number in enumerate(in_order):
@@ -148,11 +147,12 @@ def _solids(
             if classes.labels != ["1"]
             else f"'{name}'"
         )
-        for triangles in flagging.separate_solids(shapes[members == number]):
-            cover = solid_cover(triangles, grid, by_centre, runner.step(done, len(in_order)))
+        rows = members == number
+        for mesh in layer_meshes(Layer(layer.table.select(rows), shapes[rows]), runner):
+            cover = solid_cover(mesh.corners, grid, by_centre, runner.step(done, len(in_order)))
             held += cover.shares.nbytes
             require_memory(held, runner.memory, f"Layer '{name}'", "Flag fewer solids at a time.")
-            gap = f"{subject} is open over {cover.leakage:.1%} of its plan"
+            gap = f"{subject} is open over {100 * cover.leakage:.3g}% of its plan"
             if cover.leakage > _WORST_LEAKAGE:
                 raise InputError(
                     f"{gap}. Close it. If it is a surface, grid it and give it as a pit shell or "

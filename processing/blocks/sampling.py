@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...algorithms.arrays import Floats, Integers
+from ...algorithms.blocks.grade_tonnage import UNGROUPED
 from ...algorithms.errors import InputError
 from ...algorithms.grid import Grid
 from ...formats.block_model import BlockModel
@@ -73,7 +74,7 @@ class Grouping:
 
     @property
     def labels(self) -> list[str]:
-        return [*code_texts(self.values, self.model.codes.get(self.variable, {})), "(none)"]
+        return [*code_texts(self.values, self.model.codes.get(self.variable, {})), UNGROUPED]
 
     def groups(self, grid: Grid, bench: int) -> Integers:
         return np.searchsorted(self.values, sample_bench(self.model, self.variable, grid, bench))

@@ -39,6 +39,13 @@ def shared_grades(job: Job, models: list[BlockModel]) -> list[str]:
     return grades
 
 
+def model_title(model: BlockModel) -> str:
+    """The file's name, or for a temporary OUTPUT.tif the algorithm that made it."""
+    if model.path.stem != "OUTPUT":
+        return model.path.stem
+    return str(model.provenance.get("algorithm", "model")).removeprefix("orebody:")
+
+
 def read_cutoffs(job: Job, grades: Floats) -> Floats:
     """Those given, in rising order, or else round ones over these grades."""
     cutoffs = np.unique(job.numbers("CUTOFFS"))

@@ -118,9 +118,12 @@ def _height_share(bottom: Floats | float, top: Floats | float, grid: Grid, bench
 
 def _read_scheduled(job: Job, model: BlockModel, variable: str) -> _Scheduled:
     values = distinct_values(model, variable, _MOST_DATES)
-    if (values <= 0).any():
-        job.log(f"Blocks whose {variable} is 0 or less are taken as not mined.")
-    values, place = values[values > 0], f"Variable '{variable}' of '{model.name}'"
+    values, place = values[values >= 0], f"Variable '{variable}' of '{model.name}'"
+    if len(values) and values[0] == 0 and 0 not in model.codes.get(variable, {}):
+        is_period = 1 in values and _has_blanks(model, variable)
+        meaning = "a period, since unmined blocks are blank" if is_period else "not mined"
+        job.warn(f"{place}: 0 is taken as {meaning}. If it is not, renumber the periods from 1.")
+        values = values if is_period else values[1:]
     if not len(values):
         raise InputError(f"{place} marks no block as mined. Number the periods from 1.")
     # float32 cannot hold the last digit of 20240331, and the month is all that is needed.
@@ -128,6 +131,11 @@ def _read_scheduled(job: Job, model: BlockModel, variable: str) -> _Scheduled:
     texts = code_texts(dates, model.codes.get(variable, {}))
     job.log(f"{place} dates the mined blocks.")
     return _Scheduled(to_periods(job, list(texts), lambda row: place), model, variable, values)
+
+
+def _has_blanks(model: BlockModel, variable: str) -> bool:
+    benches = range(model.grid.benches)
+    return any(np.isnan(model.read_bench(variable, k)[model.inside(k)]).any() for k in benches)
 
 
 def _read_dug(job: Job, models: Sequence[BlockModel]) -> _Dug:

@@ -4,13 +4,13 @@ import numpy as np
 
 from ...algorithms.arrays import Floats, Integers
 from ...algorithms.blocks.formula import Reference, parse_condition
+from ...algorithms.blocks.grade_tonnage import WHOLE
 from ...algorithms.blocks.uncertainty import Curves, SummaryPlan, curve_spread
 from ...algorithms.blocks.variables import FILL, find_name
 from ...algorithms.blocks.weighing import Weighing
 from ...algorithms.errors import InputError
 from ...formats.block_model import BlockModel
 from ...formats.realizations import Realizations
-from ...reports.grade_tonnage import WHOLE
 from ...reports.uncertainty import CurveSpreads, uncertainty_page
 from ..blocks.sampling import Grouping, glimpse, require_same_crs
 from ..blocks.settings import chosen_variables, read_cutoffs

@@ -91,7 +91,8 @@ def test_a_period_variable_and_rock_without_blast_holes(process, mine):
     years = rows_of(process("reconcile", **given), MODELS, "year")
     assert years["period"].tolist() == ["year 1", "year 2"]
     assert years["tonnes_estimate"].tolist() == years["tonnes_actual"].tolist() == [40000, 20000]
-    assert "20,000 t of ore (25.0%)" in process.warnings[0]
+    assert "20,000 t of ore (25.0%)" in process.warnings[1]
+    assert "0 is taken as not mined" in process.warnings[0]
     as_waste = rows_of(process("reconcile", GAPS=1, START="Jan 2020", **given), MODELS, "year")
     assert dict(zip(as_waste["period"], as_waste["tonnes_error"], strict=True)) == {
         "2020": 0,
