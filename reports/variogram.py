@@ -63,7 +63,7 @@ def add_model(page: Page, model: VariogramModel, names: Sequence[str] = ()) -> N
     rows = []
     for part in model.structures:
         kind = part.type.replace("_", " ") + (f" {part.exponent:g}" if part.exponent else "")
-        shape = [None] * 6 if part.type == "nugget" else [*part.ranges, *part.angles]
+        shape = (None,) * 6 if part.type == "nugget" else part.ranges + part.angles
         rows.append([kind, *np.diag(part.sill), *shape])
     typed = f"To correct it, edit this line as the 'Typed variogram model': {model_to_text(model)}"
     page.table(header, rows, "" if model.space == "factors" else typed)

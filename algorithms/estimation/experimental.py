@@ -87,14 +87,16 @@ def experimental_variogram(
 
     shares = np.isfinite(samples.values) * 1.0 if weights is None else weights
     means, variances = weighted_moments(samples.values, shares)
-    columns = [
+    points, values, shares = (
         np.ascontiguousarray(array.T, dtype=float)
         for array in (tree.points, (samples.values - means)[tree.rows], shares[tree.rows])
-    ]
+    )
 
     def measure(part: Integers) -> Floats:
         sums = np.zeros((count, count, direction.lags, 3 if weights is None else 7))
-        _accumulate(np.ascontiguousarray(part), size, thinning, *columns, limits, sums)
+        _accumulate(
+            np.ascontiguousarray(part), size, thinning, points, values, shares, limits, sums
+        )
         return sums
 
     chunks = np.array_split(

@@ -104,13 +104,14 @@ def fit_geometry(
     return nested
 
 
-def _limits(target: Target) -> tuple[float, float]:
+def range_limits(target: Target) -> tuple[float, float]:
+    """The logarithms of the shortest and the longest range that the lags can show."""
     distances = target.cloud.distances
     return float(np.log(distances.min())), float(np.log(_LONGEST * distances.max()))
 
 
 def _fit_single(target: Target, kind: str, flat: bool, runner: Runner) -> Geometry:
-    low, high = _limits(target)
+    low, high = range_limits(target)
     size = 2 if flat else 3
     upper = np.triu_indices(size)
 
@@ -162,7 +163,7 @@ def _tilted_slabs(scale: float) -> list[Floats]:
 
 
 def _fit_nested(target: Target, single: Geometry, kinds: tuple[str, ...], flat: bool) -> Geometry:
-    low, high = _limits(target)
+    low, high = range_limits(target)
     size = 2 if flat else 3
     base = np.log(single.ranges[0, :size])
 

@@ -2,10 +2,11 @@
 
 import dataclasses
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Integers
 from ..errors import InputError
 from ..runner import Runner
 from ..samples import Samples
@@ -13,10 +14,19 @@ from .decluster import variable_weights, weighted_moments
 from .fit_ranges import Geometry, Target, fit_geometry
 from .lag_cloud import LagCloud, lag_cloud
 from .model import SHAPES, UNBOUNDED, Structure, VariogramModel
+from .predictions import plan_trials
+from .refinement import refine
 
 # With fewer samples a variogram is mostly noise, and a plain model serves better than a fit.
 FEWEST_SAMPLES = 15
 MOST_STRUCTURES = 4
+
+
+class _Standard(NamedTuple):
+    """Samples with mean 0 and variance 1 under `weights` (samples, variables)."""
+
+    samples: Samples
+    weights: Floats
 
 
 def fit_model(
@@ -32,8 +42,8 @@ def fit_model(
     semi-definite. A constant variable gets sills of zero.
     """
     runner = runner or Runner()
-    cloud, variances = _standard_cloud(samples, True, runner)
-    model = _fit(samples, cloud, list(range(len(variances))), unit_sill, types, runner)
+    standard, cloud, variances = _standard_cloud(samples, True, runner)
+    model = _fit(standard, cloud, list(range(len(variances))), unit_sill, types, runner)
     return model if unit_sill else _in_units(model, variances)
 
 
@@ -45,19 +55,22 @@ def fit_each(
 ) -> list[VariogramModel]:
     """A model of its own for each variable, such as each MAF factor, from one set of pairs."""
     runner = runner or Runner()
-    cloud, variances = _standard_cloud(samples, False, runner)
-    models = [_fit(samples, cloud, [v], unit_sill, types, runner) for v in range(len(variances))]
+    standard, cloud, variances = _standard_cloud(samples, False, runner)
+    models = [_fit(standard, cloud, [v], unit_sill, types, runner) for v in range(len(variances))]
     return models if unit_sill else list(map(_in_units, models, variances[:, None]))
 
 
-def _standard_cloud(samples: Samples, cross: bool, runner: Runner) -> tuple[LagCloud, Floats]:
+def _standard_cloud(
+    samples: Samples, cross: bool, runner: Runner
+) -> tuple[_Standard, LagCloud, Floats]:
     for name, assayed in zip(samples.variables, np.isfinite(samples.values).T, strict=True):
         if not assayed.any():
             raise InputError(f"No sample has a value of '{name}', so it has no variogram.")
     weights = variable_weights(samples, runner)
     means, variances = weighted_moments(samples.values, weights)
     standard = (samples.values - means) / np.sqrt(np.where(variances > 0, variances, 1.0))
-    return lag_cloud(samples.coordinates, standard, weights, cross, runner), variances
+    cloud = lag_cloud(samples.coordinates, standard, weights, cross, runner)
+    return _Standard(dataclasses.replace(samples, values=standard), weights), cloud, variances
 
 
 def _in_units(model: VariogramModel, variances: Floats) -> VariogramModel:
@@ -65,7 +78,7 @@ def _in_units(model: VariogramModel, variances: Floats) -> VariogramModel:
 
 
 def _fit(
-    samples: Samples,
+    standard: _Standard,
     cloud: LagCloud,
     columns: list[int],
     unit_sill: bool,
@@ -74,6 +87,7 @@ def _fit(
 ) -> VariogramModel:
     """The model of these columns, standardised."""
     _check_types(types)
+    samples = standard.samples
     names = tuple(samples.variables[column] for column in columns)
     gamma, pairs = (array[:, columns][:, :, columns] for array in (cloud.gamma, cloud.pairs))
     cloud = LagCloud(cloud.shells, cloud.moments, gamma, pairs)
@@ -88,7 +102,9 @@ def _fit(
     target = Target(cloud, cloud.gamma[:, direct, direct], weights[:, direct, direct] ** 0.5, pull)
     kinds = tuple(types) or ("spherical", "spherical")
     geometry = fit_geometry(target, kinds, not types, samples.is_flat, runner)
-    sills = _fit_sills(geometry, target, weights, direct)
+    chosen = np.array(columns)[direct]
+    geometry, own = _direct_sills(standard, chosen, geometry, target, runner)
+    sills = _all_sills(geometry, own, target, weights, direct)
     model = VariogramModel(names, geometry.structures(sills, samples.is_flat))
     if not types:
         used = [part for part in model.structures if part.type == "nugget" or part.sill.any()]
@@ -129,11 +145,26 @@ def _class_weights(cloud: LagCloud) -> Floats:
     return weights / np.maximum(weights.sum(axis=0), 1e-12)
 
 
-def _fit_sills(geometry: Geometry, target: Target, weights: Floats, direct: Floats) -> Floats:
-    """Sills (1 + structures, variables, variables)."""
+def _direct_sills(
+    standard: _Standard, columns: Integers, geometry: Geometry, target: Target, runner: Runner
+) -> tuple[Geometry, Floats]:
+    """The refined geometry, and the sills (variables, 1 + structures) of these columns."""
+    (samples, weights), design = standard, geometry.design(target)
+    own = np.array([target.sills(design, index)[0] for index in range(len(columns))])
+    metric = geometry.axes / np.exp(np.log(geometry.ranges).mean(axis=0))[:, None]
+    trials = [
+        plan_trials(samples.coordinates, samples.values[:, column], weights[:, column], metric)
+        for column in columns
+    ]
+    return refine(geometry, own, target, trials, samples.is_flat, runner)
+
+
+def _all_sills(
+    geometry: Geometry, own: Floats, target: Target, weights: Floats, direct: Integers
+) -> Floats:
+    """Sills (1 + structures, variables, variables), given those of the `direct` variables."""
     design, count = geometry.design(target), weights.shape[1]
-    own = np.array([target.sills(design, index)[0] for index in range(len(direct))])
-    own[own < 1e-6 * own.sum(axis=1, keepdims=True)] = 0.0
+    own = np.where(own < 1e-6 * own.sum(axis=1, keepdims=True), 0.0, own)
     # A variable with too few samples borrows the shape of the others.
     diagonals = np.tile(own.mean(axis=0), (count, 1))
     diagonals[direct] = own

@@ -1,7 +1,5 @@
 """What a report needs from an estimate that is too large to hold: totals, swaths and a sample."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ..arrays import Floats, Integers
@@ -46,29 +44,21 @@ class Swaths:
         return sums / np.where(weights > 0, weights, np.nan)
 
 
-@dataclass(eq=False)
 class Tally:
     """Arrays have an entry for each field. `kept` holds results at a sample of the blocks."""
 
-    swaths: Swaths
-    blocks: int
-    estimated: Integers
-    negative: Integers
-    sums: Floats
-    kept: Floats
-    _keys: Floats
-
-    @classmethod
-    def empty(cls, grid: Grid, fields: int) -> "Tally":
-        counts, kept = np.zeros((2, fields), np.int64), np.empty((6, fields, 0), np.float32)
-        return cls(Swaths(grid, fields), 0, *counts, np.zeros((3, fields)), kept, np.empty(0))
+    def __init__(self, grid: Grid, fields: int) -> None:
+        self.swaths, self.blocks = Swaths(grid, fields), 0
+        self.estimated, self.negative = np.zeros((2, fields), np.int64)
+        self.kept = np.empty((6, fields, 0), np.float32)
+        self._sums, self._keys = np.zeros((3, fields)), np.empty(0)
 
     def add(self, blocks: Integers, results: Floats) -> None:
         """`results` are as `Estimator.estimate` gives them."""
         estimated = ~np.isnan(results[VALUE])
         self.blocks += len(blocks)
         self.estimated += estimated.sum(axis=1)
-        self.sums += np.sum(results[[EFFICIENCY, SLOPE, COUNT]], 2, float, where=estimated)
+        self._sums += np.sum(results[[EFFICIENCY, SLOPE, COUNT]], 2, float, where=estimated)
         self.swaths.add(blocks, results[VALUE])
         # Multiples of the golden ratio rank the blocks evenly, whatever order they come in.
         keys = blocks * 0.6180339887498949 % 1
@@ -81,4 +71,4 @@ class Tally:
     @property
     def quality(self) -> Floats:
         """The mean efficiency, slope and number of samples (3, fields) of estimated blocks."""
-        return self.sums / np.where(self.estimated > 0, self.estimated, np.nan)
+        return self._sums / np.where(self.estimated > 0, self.estimated, np.nan)

@@ -85,7 +85,7 @@ def krige_blocks(
 ) -> Tally:
     """Strips are written together, up to a whole bench, as far as the memory budget allows."""
     grid, clips = domains.model.grid, job.flag("CLIP_NEGATIVE")
-    tally, waiting = Tally.empty(grid, estimators[0].fields), []
+    tally, waiting = Tally(grid, estimators[0].fields), []
     _, sources, fields = zip(*layout.results, strict=True)
     for bench, rows, blocks, results in _strips(domains, estimators, runner):
         tally.negative += (results[VALUE] < 0).sum(axis=1)

@@ -1,6 +1,7 @@
 """Kriging and cross-validation through Processing."""
 
 import dataclasses
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -82,6 +83,18 @@ def test_oil_sands_points_match_gstat(process, shared, tmp_path, radius):
     kriged, blocks = read_model(results["OUTPUT"]), grid.locate(reference.coordinates)
     found = [kriged[name].ravel()[blocks] for name in ("Bitumen", "Bitumen_variance")]
     assert_allclose(found, reference.values.T, rtol=1e-6)
+
+
+def test_defaults_come_close_to_the_true_blocks_of_walker_lake(process, walker, shared):
+    results = process("krige", **walker, FIELDS=["V"], REPORT=True)
+    truth = cases.samples_of(shared / "data/walker-lake/walker_exhaustive.csv", "V")
+    true = np.bincount(cases.WALKER_GRID.locate(truth.coordinates), truth.values[:, 0]) / 400
+    errors = read_model(results["OUTPUT"])["V"].ravel() - true
+    by_hand = cases.table(shared / "reference/walker_kriging.csv")["ok"] - true
+    assert np.sqrt(np.mean(errors**2)) < np.sqrt(np.mean(by_hand**2))
+    assert results["MEAN"] == pytest.approx(true.mean(), rel=0.05)
+    assert "of memory, and at most" in process.log
+    assert Path(results["REPORT"]).read_text().count("<img") == 2
 
 
 def test_a_rotated_ragged_model_is_the_same_within_a_small_budget(
