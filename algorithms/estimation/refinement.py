@@ -20,9 +20,9 @@ from .model import SHAPES
 from .predictions import Trials
 
 # Errors follow Student's law with this many degrees of freedom, so outliers do not set the nugget.
-_FREEDOM = 20.0
+_FREEDOM = 10.0
 # The experimental variogram counts as this many independent observations of each variable.
-_VARIOGRAM_WORTH = 20.0
+_VARIOGRAM_WORTH = 10.0
 # How far the logarithms of a range, a sill and the scale of the errors are expected to move.
 _RANGE_DRIFT, _SILL_DRIFT, _SCALE_DRIFT = 1.0, 1.5, 0.5
 _LEAST_SHARE, _STEP, _ROUNDS = 0.02, 0.02, 6
