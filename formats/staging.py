@@ -93,13 +93,20 @@ def _move_into_place(stage: _Stage) -> None:
     for pattern in stage.replaced:
         for old in stage.target.glob(pattern):
             old.unlink()
-    fresh = {path.name for path in stage.aside.iterdir()}
+    _merge(stage.aside, stage.target)
+
+
+def _merge(source: Path, target: Path) -> None:
+    fresh = {path.name for path in source.iterdir()}
     # Manifests go last: they declare that the rest is there.
     for name in sorted(fresh, key=lambda name: (name.endswith(".json"), name)):
-        destination = stage.target / name
+        destination = target / name
+        if (source / name).is_dir() and destination.is_dir():
+            _merge(source / name, destination)
+            continue
         stale = [name + ending for ending in _STALE_ENDINGS]
         if destination.suffix == ".shp":
             stale += [destination.stem + suffix for suffix in _STALE_SHAPEFILE_SUFFIXES]
-        (stage.aside / name).replace(destination)
+        (source / name).replace(destination)
         for sidecar in set(stale) - fresh:
-            (stage.target / sidecar).unlink(missing_ok=True)
+            (target / sidecar).unlink(missing_ok=True)

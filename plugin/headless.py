@@ -2,6 +2,7 @@
 
 import functools
 import os
+import sys
 
 from qgis.core import QgsApplication
 
@@ -12,7 +13,8 @@ from .setup import private_libraries
 @functools.cache
 def start_qgis() -> tuple[QgsApplication, OrebodyProvider]:
     """Start QGIS once, with its own algorithms and ours, so that `processing.run` works."""
-    if not os.environ.get("DISPLAY") and not os.environ.get("WAYLAND_DISPLAY"):
+    has_screen = os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")
+    if sys.platform == "linux" and not has_screen:
         os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     application = QgsApplication.instance()
     if application is None:

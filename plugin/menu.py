@@ -11,6 +11,7 @@ from qgis.PyQt.QtWidgets import QAction, QMessageBox
 from ..algorithms.errors import InputError
 from ..processing import requirements
 from ..processing.algorithm import ICONS
+from . import designer
 from .review.entry import ENTRY, PLACE
 from .setup.dialog import SetupDialog
 
@@ -23,10 +24,15 @@ class Menu:
         self.dock: Any = None
         self._demo: Any = None
         self.actions = [
-            self._add("Review grade control", "grade_control", self.open_review),
-            self._add("Open the demo…", "orebody", self.open_demo),
-            self._add("Check set-up…", "", self.check_setup),
+            self._action("Review grade control", "grade_control", self.open_review),
+            self._action("Open the demo…", "orebody", self.open_demo),
+            self._action("Check set-up…", "", self.check_setup),
         ]
+        self._models = designer.models_menu(iface.mainWindow())
+        self.actions.insert(1, self._models.menuAction())
+        for action in self.actions:
+            iface.addPluginToMenu(_TITLE, action)
+        self._unregister = designer.add_to_toolbox_menu()
         iface.addToolBarIcon(self.actions[0])
         iface.projectRead.connect(self._project_read)
         self._resumer = QTimer(singleShot=True, timeout=lambda: self._guarded(self._resume_review))
@@ -55,16 +61,16 @@ class Menu:
     def remove(self) -> None:
         self._resumer.stop()
         self.iface.projectRead.disconnect(self._project_read)
+        self._unregister()
         self._remove_dock()
         self.iface.removeToolBarIcon(self.actions[0])
         for action in self.actions:
             self.iface.removePluginMenu(_TITLE, action)
 
-    def _add(self, text: str, icon: str, work: Callable[[], None]) -> QAction:
+    def _action(self, text: str, icon: str, work: Callable[[], None]) -> QAction:
         picture = QIcon(str(ICONS / f"{icon}.svg")) if icon else QIcon()
         action = QAction(picture, text, self.iface.mainWindow())
         action.triggered.connect(lambda: self._guarded(work))
-        self.iface.addPluginToMenu(_TITLE, action)
         return action
 
     def _guarded(self, work: Callable[[], None]) -> None:

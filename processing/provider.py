@@ -2,14 +2,17 @@
 
 import importlib
 import pkgutil
+from pathlib import Path
 
-from qgis.core import QgsProcessingProvider
+from qgis.core import QgsApplication, QgsProcessingModelAlgorithm, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .. import __version__
 from . import catalogue, options
 from .algorithm import ICONS, DeclaredAlgorithm
 from .declaration import Declaration
+
+MODELS = Path(__file__).parent / "models"
 
 
 def declarations() -> list[Declaration]:
@@ -26,6 +29,12 @@ def declarations() -> list[Declaration]:
         for value in vars(module).values()
         if isinstance(value, Declaration)
     ]
+
+
+def shipped_models() -> list[QgsProcessingModelAlgorithm]:
+    paths = sorted(MODELS.glob("*.model3"))
+    models = [QgsProcessingModelAlgorithm() for _ in paths]
+    return [model for model, path in zip(models, paths, strict=True) if model.fromFile(str(path))]
 
 
 class OrebodyProvider(QgsProcessingProvider):
@@ -53,6 +62,7 @@ class OrebodyProvider(QgsProcessingProvider):
     def load(self) -> bool:
         options.register(self.name(), self.icon())
         self.refreshAlgorithms()
+        QgsApplication.processingRegistry().providerAdded.connect(self._registered)
         return True
 
     def unload(self) -> None:
@@ -61,3 +71,15 @@ class OrebodyProvider(QgsProcessingProvider):
     def loadAlgorithms(self) -> None:
         for declaration in declarations():
             self.addAlgorithm(DeclaredAlgorithm(declaration))
+        if QgsApplication.processingRegistry().providerById(self.id()):
+            self._add_models()
+
+    def _registered(self, _: str) -> None:
+        QgsApplication.processingRegistry().providerAdded.disconnect(self._registered)
+        self._add_models()
+        self.algorithmsLoaded.emit()
+
+    def _add_models(self) -> None:
+        """A model finds its outputs through the registry, so it must wait until we are in it."""
+        for model in shipped_models():
+            self.addAlgorithm(model)

@@ -6,6 +6,7 @@ import numbers
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import Any
+from urllib.parse import quote
 
 from .. import __version__
 
@@ -77,6 +78,14 @@ class Page:
         )
         if caption:
             self._parts.append(f'<p class="caption">{escape(caption)}</p>')
+
+    def links(self, targets: Mapping[str, str]) -> None:
+        """A list of files, by title and by path from the page's folder."""
+        items = "".join(
+            f'<li><a href="{quote(path)}">{escape(title)}</a></li>\n'
+            for title, path in targets.items()
+        )
+        self._parts.append(f"<ul>\n{items}</ul>")
 
     def figure(self, figure: Any, caption: str = "") -> None:
         from .figures import png_bytes  # A page without figures need not wait for matplotlib.

@@ -6,6 +6,7 @@ import numpy as np
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsLinePatternFillSymbolLayer,
+    QgsMapLayer,
     QgsProject,
     QgsVectorLayer,
 )
@@ -34,7 +35,11 @@ def overlay_layers(project: QgsProject) -> list[QgsVectorLayer]:
 def override_layers(project: QgsProject) -> list[QgsVectorLayer]:
     """The layer of this bench's overrides, if it has any."""
     layer = scratch.find_layer(project, _OVERRIDES)
-    return [layer] if layer is not None and layer.featureCount() else []
+    return [] if layer is None or is_empty(layer) else [layer]
+
+
+def is_empty(layer: QgsMapLayer) -> bool:
+    return scratch.is_review_layer(layer) and not layer.featureCount()
 
 
 def draw_review(

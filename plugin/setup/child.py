@@ -3,7 +3,6 @@
 import os
 import re
 import sys
-import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,7 +17,6 @@ _INTERPRETER_NAME = re.compile(r"python[\d.]*(\.exe)?", re.IGNORECASE)
 @dataclass(frozen=True)
 class Outcome:
     succeeded: bool
-    crashed: bool
     output: str
     errors: str
 
@@ -45,26 +43,39 @@ def find_interpreter(executable: str, prefix: str, version: tuple[int, int]) -> 
     raise InputError(f"The Python program that belongs to this QGIS was not found under '{home}'.")
 
 
-def run_python(arguments: Sequence[str], seconds: int) -> Outcome:
-    """Run with the libraries that QGIS sees now."""
+def python_process(arguments: Sequence[str]) -> QProcess:
+    """Not yet started. It has the libraries that QGIS sees now, and no window."""
     environment = QProcessEnvironment.systemEnvironment()
     environment.insert("PYTHONPATH", os.pathsep.join(filter(None, sys.path)))
     environment.insert("PYTHONIOENCODING", "utf-8")
-    environment.insert("QT_QPA_PLATFORM", "offscreen")
-    interpreter = find_interpreter(sys.executable or "", sys.exec_prefix, sys.version_info[:2])
-    with tempfile.TemporaryDirectory() as empty_folder:
-        process = QProcess()
-        process.setProcessEnvironment(environment)
-        process.setWorkingDirectory(empty_folder)
-        process.start(str(interpreter), list(arguments))
-        if not process.waitForFinished(1000 * seconds):
-            reason = process.errorString()
-            process.kill()
-            process.waitForFinished()
-            return Outcome(False, False, "", f"{interpreter.name}: {reason}")
+    if sys.platform == "linux":
+        environment.insert("QT_QPA_PLATFORM", "offscreen")
+    process = QProcess()
+    process.setProcessEnvironment(environment)
+    process.setProgram(
+        str(find_interpreter(sys.executable or "", sys.exec_prefix, sys.version_info[:2]))
+    )
+    process.setArguments(list(arguments))
+    # Python imports from its working folder first, so that must hold no package.
+    process.setWorkingDirectory(str(Path(__file__).parents[2] / "icons"))
+    return process
+
+
+def run_python(arguments: Sequence[str], seconds: int) -> Outcome:
+    process = python_process(arguments)
+    process.start()
+    if not process.waitForFinished(1000 * seconds):
+        reason = process.errorString()
+        process.kill()
+        process.waitForFinished()
+        return Outcome(False, "", reason)
+    return outcome_of(process)
+
+
+def outcome_of(process: QProcess) -> Outcome:
     crashed = process.exitStatus() == QProcess.ExitStatus.CrashExit
     output, errors = (
         bytes(stream).decode("utf-8", "replace")
         for stream in (process.readAllStandardOutput(), process.readAllStandardError())
     )
-    return Outcome(not crashed and process.exitCode() == 0, crashed, output, errors)
+    return Outcome(not crashed and process.exitCode() == 0, output, errors)

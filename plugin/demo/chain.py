@@ -1,0 +1,113 @@
+"""Runs algorithms through Processing, and gathers their layers in a project."""
+
+import logging
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsApplication,
+    QgsMapLayer,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingOutputLayerDefinition,
+    QgsProject,
+    QgsRasterLayer,
+    QgsVectorLayer,
+)
+
+from ...processing.crs import to_wkt
+from ...processing.styles import Style
+
+_log = logging.getLogger("orebody")
+
+
+class _Feedback(QgsProcessingFeedback):
+    def __init__(self) -> None:
+        super().__init__(False)
+        self.warnings: list[str] = []
+        self.errors: list[str] = []
+
+    def pushWarning(self, warning: str) -> None:
+        self.warnings.append(warning)
+
+    def reportError(self, error: str, fatalError: bool = False) -> None:
+        self.errors.append(error)
+
+
+class Chain:
+    """Data go in `folder`/data and reports in `folder`/reports."""
+
+    def __init__(self) -> None:
+        self.folder = Path()
+        self.project = QgsProject.instance()
+        self.reports: dict[str, str] = {}
+        self.warnings: list[str] = []
+        self._styles: dict[str, tuple[Any, QgsProcessingContext]] = {}
+
+    def file(self, name: str) -> Path:
+        (self.folder / "data").mkdir(exist_ok=True)
+        return self.folder / "data" / name
+
+    def run(self, name: str, outputs: Mapping[str, str], **inputs: Any) -> dict[str, Any]:
+        """`outputs` maps parameters to file names. A report is written where there is one."""
+        algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"orebody:{name}")
+        _log.info("%s…", algorithm.displayName())
+        parameters = {key: str(v) if isinstance(v, Path) else v for key, v in inputs.items()}
+        for key, file_name in outputs.items():
+            path = str(self.file(file_name))
+            is_layer = file_name.endswith((".gpkg", ".tif"))
+            parameters[key] = (
+                QgsProcessingOutputLayerDefinition(path, self.project) if is_layer else path
+            )
+        if algorithm.parameterDefinition("REPORT"):
+            self.reports[algorithm.displayName()] = f"reports/{name}.html"
+            parameters["REPORT"] = str(self.folder / "reports" / f"{name}.html")
+        context, feedback = QgsProcessingContext(), _Feedback()
+        accepted, message = algorithm.checkParameterValues(parameters, context)
+        results, succeeded = (
+            algorithm.run(parameters, context, feedback) if accepted else ({}, False)
+        )
+        if not succeeded:
+            raise QgsProcessingException(message or "\n".join(feedback.errors))
+        for warning in feedback.warnings:
+            _log.warning("  %s", warning)
+        self.warnings += feedback.warnings
+        for path in context.layersToLoadOnCompletion():
+            styler = context.layerToLoadOnCompletionDetails(path).postProcessor()
+            self._styles[path] = styler, context
+        return results
+
+    def show(
+        self,
+        path: str | Path,
+        name: str,
+        group: str,
+        is_visible: bool = False,
+        style: Style | None = None,
+    ) -> QgsMapLayer:
+        """Add a layer at the top of its group, by default styled as its algorithm would."""
+        path = str(path)
+        if path.endswith(".tif"):
+            layer = QgsRasterLayer(path, name)
+        else:
+            layer = QgsVectorLayer(path, name, "ogr")
+        if not to_wkt(layer.crs()):
+            layer.setCrs(type(layer.crs())())
+        styler, context = self._styles.get(path, (None, None))
+        if styler:
+            styler.postProcessLayer(layer, context, QgsProcessingFeedback())
+        if style:
+            style(layer)
+        self.project.addMapLayer(layer, False)
+        root = self.project.layerTreeRoot()
+        node = (root.findGroup(group) or root.insertGroup(0, group)).insertLayer(0, layer)
+        node.setItemVisibilityChecked(is_visible)
+        node.setExpanded(False)
+        return layer
+
+    def close(self) -> None:
+        """Let go of every file."""
+        self._styles.clear()
+        self.project.clear()
