@@ -51,7 +51,8 @@ def facing_upper_right(shape: Shape, quadrant: int) -> Shape:
     return shape
 
 
-def default_penalties(size: int) -> dict[int, float]:
+@functools.cache
+def default_penalties(size: int) -> Mapping[int, float]:
     check_unit_size(size)
     free = _FREE_OF_PENALTY.get(size, ())
     indices = map(shape_index, all_shapes(size))
