@@ -128,14 +128,16 @@ def support_curves(domain: DomainModel, cutoffs: Floats, tonnes: float) -> list[
 
 
 def add_curves(
-    page: Page, curves: Sequence[NamedCurve], grades: Sequence[str], tabled: int
+    page: Page, curves: Sequence[NamedCurve], grades: Sequence[str], tabled: Sequence[NamedCurve]
 ) -> None:
-    """A figure of up to five curves, and a table of the first `tabled`."""
+    """A figure of up to five curves, and a table of the `tabled` ones."""
     cutoffs = curves[0].curve.cutoffs
     names = ["Tonnes", *(text for g in grades for text in (f"Mean {g}", f"Tonnes × {g}"))]
     figure, axes = panels(len(names), height=3.1)
     for measure, (panel, name) in enumerate(zip(axes, names, strict=True)):
         for rank, (named, look) in enumerate(zip(curves, _LOOKS, strict=False)):
+            if measure and np.isnan(named.curve.grades[(measure - 1) // 2]).all():
+                continue
             marker = "." if len(cutoffs) < 4 else ""
             values, order = named.measures[measure], 2 + rank
             panel.plot(cutoffs, values, label=named.model, marker=marker, zorder=order, **look)
@@ -143,8 +145,8 @@ def add_curves(
         label_axis(panel, name)
     axes[0].legend(fontsize=7.5, frameon=False)
     page.figure(figure, f"What lies at or above each cutoff on {grades[0]}.")
-    header = [f"{each.model}: {name}" for each in curves[:tabled] for name in ("tonnes", *grades)]
-    columns = [row for each in curves[:tabled] for row in (each.curve.tonnes, *each.curve.grades)]
+    header = [f"{each.model}: {name}" for each in tabled for name in ("tonnes", *grades)]
+    columns = [row for each in tabled for row in (each.curve.tonnes, *each.curve.grades)]
     page.table(["Cutoff", *header], np.column_stack([cutoffs, *columns]).round(9))
 
 
@@ -164,7 +166,7 @@ def change_of_support_page(
             "The anamorphosis turns a Gaussian score into a grade. That of SMUs is flatter.",
         )
         page.heading(f"Global curves{where}")
-        add_curves(page, its_curves, domain.support.variables, 2)
+        add_curves(page, its_curves, domain.support.variables, its_curves[:2])
     return page
 
 

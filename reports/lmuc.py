@@ -77,7 +77,8 @@ def lmuc_page(
         "LMUC should follow it where the model covers the drilled ground. Kriging is smoother: "
         "more tonnes at low cutoffs, and fewer at high ones."
     )
-    add_curves(page, _curves(domains, whole), grades, 3)
+    curves = _curves(domains, whole)
+    add_curves(page, curves, grades, [curves[0], curves[2]])
 
     for domain, totals in domains:
         page.heading(f"Coefficients in domain {domain.name}" if domain.name else "Coefficients")
@@ -111,7 +112,7 @@ def _maps(shown: BenchMap, index: int, name: str) -> Any:
     width, height, _ = np.multiply(shown.grid.size, shown.grid.counts)
     # A long, narrow bench is drawn in rows, to keep it legible.
     rows, columns = (len(planes), 1) if width > 2.5 * height else (1, len(planes))
-    inches = np.clip(7.6 / columns * height / width, 0.8, 4.0)
+    inches = np.clip(7.6 / columns * height / width, 0.8, 3.2)
     figure, axes = new_figure(rows, columns, 9, rows * (inches + 0.6), sharex=True, sharey=True)
     low, high = np.nanquantile(shown.values[index], (0.01, 0.99))
     for panel, (title, quantity) in zip(axes, planes.items(), strict=True):

@@ -118,7 +118,9 @@ def fit_change_of_support(
     variogram.require_sill("Change of support")
     weights = np.ones(len(complete)) if complete.weights is None else complete.weights
     anamorphoses = [fit_anamorphosis(column, weights) for column in complete.values.T]
-    point = np.atleast_2d(np.cov(complete.values.T, aweights=weights, bias=True))
+    # Measured from one of its values, a constant grade has a variance of exactly zero.
+    shifted = complete.values - complete.values[0]
+    point = np.atleast_2d(np.cov(shifted.T, aweights=weights, bias=True))
     scaling = np.ones_like(point)
     if scale_variogram:
         dispersion = _dispersion(variogram, complete.coordinates, weights)

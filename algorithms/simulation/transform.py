@@ -15,7 +15,7 @@ from .maf import MafLag, fit_maf, score_correlations
 from .pursuit import Pursuit, fit_pursuit
 from .scores import mix_and_look_up, normal_scores
 
-METHODS = ("scores", "ppmt", "logratio")
+METHODS = ("scores", "ppmt", "logratio", "logratio_ppmt")
 _FEWEST_ASSAYS = 3
 
 
@@ -80,7 +80,7 @@ def fit_transform(
 
     values = fill_missing(samples, weights, generator, runner)
     log_ratios = None
-    if settings.method == "logratio":
+    if "logratio" in settings.method:
         log_ratios = fit_log_ratios(samples.values, variables, settings.total)
         values = log_ratios.to_shares(values)
     columns = [normal_scores(column, weights, coordinates, generator) for column in values.T]
@@ -90,7 +90,7 @@ def fit_transform(
 
     correlations = score_correlations(scores, weights, variables)
     pursuit = None
-    if settings.method == "ppmt" and len(variables) > 1:
+    if "ppmt" in settings.method and len(variables) > 1:
         steps, points = fit_pursuit(scores, correlations, weights, generator, runner.part(0, 0.4))
         known = Known(scores, points, weights, tables)
         pursuit, tables, scores = calibrate(steps, known, runner.part(0.4, 1))

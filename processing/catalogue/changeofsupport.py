@@ -29,9 +29,7 @@ def changeofsupport() -> list[p.Parameter]:
             "a quarter of the drill spacing.",
             optional=True,
         ),
-        p.block_model(
-            "BLOCK_MODEL", "Block model", "Gives the SMUs' size and azimuth.", **_samples.RARE
-        ),
+        p.block_model("BLOCK_MODEL", "Block model", "Gives the SMUs' size and azimuth.", **p.RARE),
         *_recoverable.support("assumes one hole in each SMU"),
         _blocks.cutoffs(),
         p.number(

@@ -45,7 +45,7 @@ def lmuc() -> list[p.Parameter]:
             "MEAN_RADIUS",
             "Radius of local means",
             "Of their moving window. Empty chooses it from the variogram and the drill spacing.",
-            **_samples.RARE,
+            **p.RARE,
         ),
         *_estimation.search_parameters(),
         _estimation.domain_variable(),

@@ -45,7 +45,7 @@ def test_samples_come_back_and_factors_are_standard(method):
     back = fitted.transform.to_grades(fitted.factors.T).T
     assert np.abs((back - samples.values) / samples.values.std(axis=0)).max() < 5e-3
     # PPMT is calibrated on the way back, so its factors are standard only within sampling error.
-    tolerance = 2 / np.sqrt(len(samples)) if method == "ppmt" else 0.02
+    tolerance = 2 / np.sqrt(len(samples)) if "ppmt" in method else 0.02
     assert np.cov(fitted.factors.T) == pytest.approx(np.eye(3), abs=tolerance)
 
 
@@ -129,13 +129,13 @@ def test_two_variables_that_sum_to_100_are_named_or_handled_as_ratios():
     assert grades.sum(axis=1) == pytest.approx(100, abs=1e-3)
 
 
-@pytest.mark.parametrize("total", [1, 100])
-def test_no_point_exceeds_the_total(total):
+@pytest.mark.parametrize(("total", "method"), [(1, "logratio"), (100, "logratio_ppmt")])
+def test_no_point_exceeds_the_total(total, method):
     parts = np.exp(2 * fields(lattice(), (60, 30, 20, 10)))
     parts[::3, 0] = 0
     values = (parts / parts.sum(axis=1, keepdims=True))[:, :3] * total
     values[5] = np.array([0.5, 0.3, 0.21]) * total
-    fitted = fit_transform(with_values(values), TransformSettings("logratio"))
+    fitted = fit_transform(with_values(values), TransformSettings(method))
     grades = draw(fitted.transform, spread=4)
     assert fitted.transform.log_ratios.total == total
     assert grades.min() == 0
