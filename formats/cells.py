@@ -33,6 +33,7 @@ _TO_PYTHON = {
     ",": str.maketrans("dD,", "ee.", ". '"),
 }
 _UNIT = re.compile(r"(?<=\d)\s*(%|ppm|ppb|g/t|m|ft|°)$")
+_INVISIBLE = str.maketrans("\xa0\u202f", "  ", "\u200b\ufeff")
 _TYPOGRAPHY = str.maketrans("−–’", "--'")
 
 
@@ -62,7 +63,7 @@ class Cells:
         texts, start = np.empty(self.count, object), 0
         for packed in self.packs:
             cells = unpack(packed)
-            stripped = {cell: cell.strip() for cell in set(cells)}
+            stripped = {cell: _tidied(cell) for cell in set(cells)}
             texts[start : start + len(cells)] = list(map(stripped.__getitem__, cells))
             start += len(cells)
         return texts
@@ -85,6 +86,13 @@ def pack(texts: Sequence[str]) -> str:
 
 def unpack(packed: str) -> list[str]:
     return packed.split(_JOINT)
+
+
+def _tidied(text: str) -> str:
+    """Texts that look the same must be equal, or one hole or domain would become two."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text).translate(_INVISIBLE)
+    return text.strip()
 
 
 def _plain(text: str) -> str:

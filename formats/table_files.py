@@ -32,6 +32,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SEPARATORS = ("\t", ";", "|", ",")
+_BINARY = re.compile(rb"[\x01-\x08\x0e-\x19]")
 _BLANKS = " "
 _MEMORY_PER_BYTE = 4
 
@@ -92,7 +93,7 @@ def detect_encoding(name: str, content: bytes) -> tuple[str, tuple[str, ...]]:
     for encoding, high in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
         if start.count(0) == high.count(0) > 0.6 * len(high):
             return encoding, ()
-    if 0 in start:
+    if 0 in start and _BINARY.search(start):
         raise InputError(f"'{name}' is not a text table. Export it as CSV or xlsx.")
     if content.isascii() or _decodes(content, "utf-8"):
         return "utf-8", ()
@@ -137,7 +138,9 @@ def _read_text(name: str, content: bytes, encoding: str, runner: Runner) -> Tabl
             f"'{encoding}' is not a known encoding. Use a name such as utf-8, cp1251 or gbk."
         ) from error
     try:
-        table = _read_lines(name, stream, runner)
+        # Fixed-width exports pad their texts with NULs.
+        lines = (line.replace("\0", "") for line in stream) if 0 in content else stream
+        table = _read_lines(name, lines, runner)
     except UnicodeError as error:
         raise InputError(
             f"'{name}' is not valid {encoding} text. Load it with Import table and set its "

@@ -2,14 +2,16 @@
 
 import contextlib
 import dataclasses
+import itertools
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from ..algorithms.errors import InputError
 from ..algorithms.runner import Runner
+from .cells import is_number
 from .table import Table
-from .table_layout import build_table
+from .table_layout import HEAD_ROWS, Row, build_table
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 
@@ -28,7 +30,7 @@ def sheet_names(path: Path) -> list[str]:
 
 
 def read_sheet(path: Path, sheet: str, runner: Runner) -> Table:
-    """The named sheet, else the first."""
+    """The named sheet, else the first that holds a table rather than a cover note."""
     with _open(path) as workbook:
         sheets = _sheets(workbook)
         wanted = [name for name in sheets if sheet.strip().casefold() in ("", name.casefold())]
@@ -37,18 +39,25 @@ def read_sheet(path: Path, sheet: str, runner: Runner) -> Table:
                 f"'{path.name}' has no sheet '{sheet}' with data. Choose one of its sheets: "
                 f"{', '.join(sheets) or 'all are empty'}."
             )
-        layer = sheets[wanted[0]]
-        positions = range(layer.GetLayerDefn().GetFieldCount())
-        rows = (
-            (feature.GetFID(), [feature.GetFieldAsString(position) for position in positions])
-            for feature in layer
-        )
-        name = f"{path.name}, sheet {wanted[0]}" if len(sheets) > 1 else path.name
-        table = build_table(name, rows, "", runner)
-        if sheet or len(sheets) == 1:
-            return table
-        note = f"'{path.name}' has the sheets {', '.join(sheets)}; the first was read."
-        return dataclasses.replace(table, notes=(note, *table.notes))
+        chosen = next((name for name in wanted if _holds_numbers(sheets[name])), wanted[0])
+        name = f"{path.name}, sheet {chosen}" if len(sheets) > 1 else path.name
+        table = build_table(name, _rows(sheets[chosen]), "", runner)
+    if len(wanted) == 1:
+        return table
+    note = f"'{path.name}' has the sheets {', '.join(wanted)}; {chosen} was read."
+    return dataclasses.replace(table, notes=(note, *table.notes))
+
+
+def _rows(layer: Any) -> Iterator[Row]:
+    positions = range(layer.GetLayerDefn().GetFieldCount())
+    layer.ResetReading()
+    for feature in layer:
+        yield feature.GetFID(), [feature.GetFieldAsString(position) for position in positions]
+
+
+def _holds_numbers(layer: Any) -> bool:
+    head = itertools.islice(_rows(layer), HEAD_ROWS)
+    return any(sum(map(is_number, cells)) > 1 for _, cells in head)
 
 
 def _sheets(workbook: Any) -> dict[str, Any]:

@@ -54,7 +54,7 @@ def layer_positions(
     if points is None:
         if coordinate_systems.from_wkt(own_crs).isGeographic():
             own_crs = ""  # Columns beside a geometry in degrees are in some other system.
-        used = list(columns.find_plan_columns(table, x, y, taken))
+        used = list(columns.find_plan_columns(table, x, y))
         points = np.column_stack([*map(table.numbers, used), np.full(len(table), np.nan)])
     else:
         used = []

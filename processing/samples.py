@@ -1,6 +1,7 @@
 """Samples from any layer or table, by the parameters of `catalogue/_samples.py`."""
 
 import dataclasses
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
@@ -8,6 +9,7 @@ from typing import Protocol
 import numpy as np
 
 from ..algorithms.arrays import Booleans, Floats, Objects
+from ..algorithms.drillholes.hole_ids import group_by_spelling, without_case
 from ..algorithms.errors import InputError
 from ..algorithms.grid import Grid
 from ..algorithms.samples import Samples
@@ -65,8 +67,7 @@ def read_sample_layer(
     table = positions.table
     variables = chosen_columns(table, fields)
     values, points = read_grades(job, table, variables), _with_elevation(positions, model)
-    domain_column = optional_text(job, "DOMAIN_FIELD")
-    domains = table.texts(domain_column) if domain_column else None
+    domains = read_domains(job, table, optional_text(job, "DOMAIN_FIELD"))
     weights = read_weights(job, table)
     kept = _usable_rows(job, table, points, values, weights, chosen_domains(job, table, domains))
     for variable, column in zip(variables, values[kept].T, strict=True):
@@ -98,6 +99,26 @@ def read_weights(job: Job, table: Table) -> Floats | None:
         place = table.place(table.column(column), int((weights < 0).argmax()))
         raise InputError(f"{place} holds a negative weight. Correct the cell or leave it empty.")
     return weights
+
+
+def read_domains(job: Job, table: Table, column: str) -> Objects | None:
+    """Qz and QZ may be two rocks, so they stay apart, with a warning."""
+    if not column:
+        return None
+    domains = table.texts(column)
+    codes = np.array(sorted(set(domains)), object)
+    for group in group_by_spelling(codes, _letters_of).values():
+        if len(group) > 1:
+            alike = " and ".join(f"'{code}'" for code in codes[group])
+            job.warn(
+                f"'{table.name}', {column}: the codes {alike} look alike, but count as different. "
+                "If they are one, correct them."
+            )
+    return domains
+
+
+def _letters_of(code: str) -> str:
+    return without_case(unicodedata.normalize("NFKC", code)).rstrip(".")
 
 
 def chosen_domains(job: Job, table: Table, domains: Objects | None) -> Booleans:

@@ -32,6 +32,6 @@ def desurvey() -> list[Parameter]:
             "Lines with hole, from, to, length, the midpoint and the intervals' own columns.",
             "line",
         ),
-        p.features_output("TRACES", "Hole traces", "One line per hole.", "line", by_default=False),
+        p.features_output("TRACES", "Hole traces", "One line per hole, assayed or not.", "line"),
         p.features_output("COLLAR_POINTS", "Collars", "One labelled point per hole.", "point"),
     ]

@@ -30,7 +30,7 @@ def importtable() -> list[Parameter]:
     column = "The column's name. Empty looks for a name such as {}."
     return [
         p.file("INPUT", "File", "A table as text, gzipped or not, or a workbook.", _FILES),
-        p.text("SHEET", "Sheet", "Of a workbook. Empty reads the first with data.", optional=True),
+        p.text("SHEET", "Sheet", "Of a workbook. Empty reads the first table.", optional=True),
         p.crs("CRS", "CRS", "Of the coordinates. Empty is a local mine grid.", optional=True),
         p.flag(
             "POINTS",

@@ -1,5 +1,6 @@
 """The collar, survey and interval tables of a job."""
 
+import itertools
 from dataclasses import dataclass
 
 import numpy as np
@@ -106,6 +107,8 @@ def read_database(job: Job, strict: bool = True) -> Database:
         intervals.append(reader.intervals(table, holes, chosen(job, _INTERVAL_COLUMNS)))
     for layer in read_layers(job, "MORE_INTERVALS", geometry=False):
         intervals.append(reader.intervals(layer.table, holes, {}))
+    named = [source.used.values() for source in (collars, surveys, *intervals) if source]
+    reader.doubts += _mixed_units([*positions.used, *itertools.chain(*named)])
     notes = reader.notes + reader.doubts
     database = Database(collars, rows, surveys, intervals, positions.crs, notes)
     for note in [source.describe() for source in database.tables] + reader.notes:
@@ -113,6 +116,19 @@ def read_database(job: Job, strict: bool = True) -> Database:
     for doubt in reader.doubts:
         job.warn(doubt)
     return database
+
+
+def _mixed_units(names: list[str]) -> list[str]:
+    feet, metres = (
+        [name for name in names if units.intersection(columns.words(name)[1:])]
+        for units in ({"ft", "feet"}, {"m", "metres", "meters"})
+    )
+    if not (feet and metres):
+        return []
+    return [
+        f"'{feet[0]}' seems to be in feet and '{metres[0]}' in metres. Nothing is converted: give "
+        "depths and coordinates in one unit."
+    ]
 
 
 def _first_rows(source: CollarTable) -> Integers:

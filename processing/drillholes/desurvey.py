@@ -17,7 +17,7 @@ from .database import Database, read_database
 from .layers import add_column, in_3d, some, warn_set_aside, xyz
 
 _BATCH = 20_000
-_TRACE = styles.single("#303030", 0.3)
+_TRACE = styles.single("#707070", 0.2)
 
 
 def run(job: Job) -> None:
@@ -176,6 +176,6 @@ def _draw(
 def _write_collars(job: Job, database: Database) -> None:
     collars = database.collars
     columns = {"hole": collars.ids, **xyz("collar", collars.coordinates), "length": database.ends()}
-    style = in_3d(styles.single("#ffffff", 1.6), styles.labelled("hole"))
+    style = in_3d(styles.single("#ffffff", 1.6), styles.labelled("hole", 6))
     points = shapely.points(collars.coordinates)
     job.write_features("COLLAR_POINTS", columns, points, "PointZ", database.crs, style)

@@ -17,6 +17,7 @@ from ...formats.drillhole_tables import DrillholeReader
 from ...formats.table import Table
 from ..grades import apply_top_cuts, read_grade, read_grades
 from ..job import Job
+from ..samples import read_domains
 from ..tables import Layer
 from .database import chosen
 from .layers import some, warn_set_aside
@@ -40,7 +41,11 @@ class Logs:
 def read_logs(job: Job, layer: Layer, variables: Sequence[str], domain_column: str) -> Logs:
     """By the parameters of `_drillholes.core_options`."""
     table, drawn = layer.table, _drawn_rows(layer)
-    source = DrillholeReader(None).intervals(table, None, chosen(job, _COLUMNS))
+    names = chosen(job, _COLUMNS)
+    for role, written in zip(_COLUMNS, ("hole", "from", "to"), strict=True):
+        if not names[role] and written in table.columns:
+            names[role] = written
+    source = DrillholeReader(None).intervals(table, None, names)
     rows = drawn & source.intervals.usable
     if not rows.any():
         raise InputError(
@@ -51,7 +56,7 @@ def read_logs(job: Job, layer: Layer, variables: Sequence[str], domain_column: s
     holes, numbers = number_texts(source.ids[rows])
     intervals = Intervals(numbers, source.intervals.starts[rows], source.intervals.ends[rows])
     values = apply_top_cuts(job, read_grades(job, table, variables)[rows], variables)
-    domains, codes = _domains(table, domain_column, rows)
+    domains, codes = _numbered(read_domains(job, table, domain_column), rows)
     samples = Core(intervals, values, codes, _densities(job, table, rows))
     job.runner.check()
     core = _settled(job, samples, holes)
@@ -76,10 +81,10 @@ def _drawn_rows(layer: Layer) -> Booleans:
     )
 
 
-def _domains(table: Table, column: str, rows: Booleans) -> tuple[Objects, Integers]:
-    if not column:
+def _numbered(domains: Objects | None, rows: Booleans) -> tuple[Objects, Integers]:
+    if domains is None:
         return np.zeros(0, object), np.full(rows.sum(), -1)
-    names, numbers = number_texts(np.append("", table.texts(column)[rows]))
+    names, numbers = number_texts(np.append("", domains[rows]))
     return names[1:], numbers[1:] - 1
 
 

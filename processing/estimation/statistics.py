@@ -9,7 +9,7 @@ from ...reports.statistics import ALL, statistics_page
 from ..grades import read_grades, read_top_cuts
 from ..job import Job
 from ..positions import chosen_columns
-from ..samples import chosen_domains, read_weights, require_values
+from ..samples import chosen_domains, read_domains, read_weights, require_values
 from ..tables import read_layer
 
 _MOST_DOMAINS = 200
@@ -38,7 +38,7 @@ def run(job: Job) -> None:
 def _population(job: Job, table: Table) -> Population:
     variables = chosen_columns(table, job.fields("FIELDS"))
     values, weights = read_grades(job, table, variables), read_weights(job, table)
-    domains = table.texts(job.text("DOMAIN_FIELD")) if job.given("DOMAIN_FIELD") else None
+    domains = read_domains(job, table, job.text("DOMAIN_FIELD"))
     kept = chosen_domains(job, table, domains)
     if weights is None:
         weights = np.ones(len(table))

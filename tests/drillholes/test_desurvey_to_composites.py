@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 import shapely
+from qgis.core import QgsProcessingContext
 
 from orebody.tests.support import read_features, write_csv
 
@@ -33,7 +34,7 @@ def test_a_circular_arc_is_followed_to_a_millimetre(process, collars, tmp_path):
         return radius * np.column_stack([1 - np.cos(angles), 0 * angles, -np.sin(angles)])
 
     lines = process("desurvey", COLLARS=collars, SURVEYS=surveys, INTERVALS=intervals)["OUTPUT"]
-    np.testing.assert_allclose(ends(lines), arc(depths[1:]), atol=1e-6)
+    np.testing.assert_allclose(ends(lines), arc(depths[1:]), atol=1e-6, rtol=0)
     points = read_features(process("composite", INPUT=lines, FIELDS="Au", LENGTH=4)["OUTPUT"])
     centres = shapely.get_coordinates(points["geometry"], include_z=True) - COLLAR
     assert np.linalg.norm(centres - arc(np.arange(2, 300, 4)), axis=1).max() < 1e-3
@@ -104,6 +105,22 @@ def test_composites_by_hand(process, merged, parameters, grades, lengths):
     assert set(rows["hole"]) == {"DH-1"}
 
 
+def test_temporary_layers_chain_and_load_styled(process, merged):
+    context = QgsProcessingContext()
+    outputs = ["OUTPUT", "TRACES", "COLLAR_POINTS"]
+    layers = process.loaded("desurvey", outputs, context=context, **merged)
+    assert layers["OUTPUT"].renderer().classAttribute() == "Au"
+    assert layers["COLLAR_POINTS"].labelsEnabled()
+    points = process.loaded("composite", INPUT=layers["OUTPUT"], FIELDS="Au", REPORT=True)["OUTPUT"]
+    assert "20 in = 20 in composites + 0 dropped" in process.log
+    assert points.renderer().classAttribute() == "Au"
+    assert not points.crs().isValid()
+    picks = process.loaded("intersections", INPUT=layers["OUTPUT"])["OUTPUT"]
+    assert read_features(picks)["unit"].tolist() == ["ox", "fr"]
+    pytest.importorskip("qgis._3d")
+    assert all(layer.renderer3D() for layer in (*layers.values(), points, picks))
+
+
 def test_bad_drillholes_name_the_cause(process, collars, merged, table):
     for lines, expected in {
         ("Hole,From,To", "Z9,0,1"): "(Z9) is among the collars (DH-1)",
@@ -155,3 +172,16 @@ def test_intersections_of_a_dipping_vein(process, vein, parameters):
     assert "to_acc" not in rows
     assert len(read_features(results["WALLS"])["wall"]) == 8
     assert "60.0° towards 90°" in process.log
+
+
+def test_feet_beside_metres_are_reported_and_a_choice_of_columns_carries_on(process, table):
+    tables = {
+        "COLLARS": table("c", "Hole,X_m,Y_m,Z_m", "A,0,0,0"),
+        "INTERVALS": table("i", "Hole,From_ft,To_ft,From_m,To_m,Au", "A,0,10,0,3.048,2"),
+    }
+    assert "From_ft, From_m" in process.refused("desurvey", **tables)
+    process("desurvey", **tables, FROM_FIELD="From_ft", TO_FIELD="To_ft")
+    assert "seems to be in feet" in process.log
+    lines = process("desurvey", **tables, FROM_FIELD="From_m", TO_FIELD="To_m")["OUTPUT"]
+    composites = process("composite", INPUT=lines, FIELDS="Au")["OUTPUT"]
+    assert read_features(composites)["length"].tolist() == [3.048]

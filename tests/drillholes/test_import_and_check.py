@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from osgeo import gdal
 from qgis.core import QgsVectorLayer
 
 from orebody.tests.support import read_features
@@ -102,3 +103,26 @@ def test_faults_load_styled_and_a_sound_database_has_none(process, faulty, table
     results = process("checkdrillholes", COLLARS=table("c", "ID,X,Y,Z", "A,0,0,0"), REPORT=True)
     assert len(read_features(results["OUTPUT"])["fault"]) == 0
     assert "No fault" in process.log
+
+
+def test_codes_that_look_the_same_are_one_and_near_ones_are_reported(process, table):
+    codes = ("óxido rico", "o\u0301xido\xa0rico", "óxido rico\0\0", "Qz", "QZ.")
+    path = table("t", "Rock,Au", *(f"{code},1" for code in codes))
+    rows = read_features(
+        process("statistics", INPUT=path, FIELDS="Au", DOMAIN_FIELD="Rock")["OUTPUT"]
+    )
+    assert rows["count"].tolist() == [5, 1, 1, 3]
+    assert "'QZ.' and 'Qz' look alike" in process.log
+
+
+def test_a_cover_sheet_is_passed_over(process, table, tmp_path):
+    path = tmp_path / "book.xlsx"
+    sheets = (
+        table("Read me", "Exported by,the laboratory", "Year,2024"),
+        table("Data", "X,Y", "1,2"),
+    )
+    for sheet in sheets:
+        mode = "update" if path.exists() else None
+        gdal.VectorTranslate(str(path), str(sheet), format="XLSX", accessMode=mode)
+    assert read_features(process("importtable", INPUT=path)["OUTPUT"])["Y"].tolist() == [2]
+    assert "Data was read" in process.log

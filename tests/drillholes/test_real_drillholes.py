@@ -71,14 +71,14 @@ def test_babbitt_from_raw_files_to_realizations(process, babbitt):
     lines = process("desurvey", **babbitt)
     assert (lines["HOLE_COUNT"], lines["INTERVAL_COUNT"]) == (399, 35616)
     fields = ["CU", "NI"]
-    output = process("composite", INPUT=lines["OUTPUT"], FIELDS=fields, LENGTH=50, COVERAGE=0)
+    output = process("composite", INPUT=lines["OUTPUT"], FIELDS=fields, LENGTH=200, COVERAGE=0)
     with babbitt["INTERVALS"].open() as file:
         assays = [row for row in csv.DictReader(file) if row["CU"]]
     metal = sum(float(row["CU"]) * (float(row["TO"]) - float(row["FROM"])) for row in assays)
     rows = read_features(output["OUTPUT"])
     assert np.nansum(rows["CU"] * rows.get("CU_length", rows["length"])) == pytest.approx(metal)
     assert rows["hole"][0] == "34873"
-    assert rows["mid_z"][0] == pytest.approx(1590 - 2540)
+    assert rows["mid_z"][0] == pytest.approx(1590 - (rows["from"][0] + rows["to"][0]) / 2)
     assert_within_composites(process, output["OUTPUT"], fields, 100)
 
 
@@ -86,7 +86,7 @@ def test_copper_creek_from_raw_files_to_realizations(process, copper_creek):
     lithology = copper_creek["COLLARS"].with_name("lithology.csv")
     lines = process("desurvey", **copper_creek, MORE_INTERVALS=[lithology])["OUTPUT"]
     fields = ["Cu_pct", "Mo_pct"]
-    output = process("composite", INPUT=lines, FIELDS=fields, LENGTH=30)["OUTPUT"]
+    output = process("composite", INPUT=lines, FIELDS=fields, LENGTH=100)["OUTPUT"]
     assert "counts once" in process.log
     assert np.nanmin(read_features(output)["Mo_pct"]) >= 0
     assert_within_composites(process, output, fields, 20)

@@ -116,6 +116,11 @@ def test_a_csv_reads_like_the_clean_file(read, csv, text, encoding, as_layer):
     assert samples.holes.tolist() == ["0012", "B"]
 
 
+def test_yttrium_is_not_a_northing(read, csv):
+    samples = read(csv("East,North,Y,Au\n1,2,30,4\n2,3,31,4\n"))
+    assert samples.coordinates[0].tolist() == [1, 2, 0]
+
+
 def test_our_own_output_without_a_crs_is_read_back(process, read, csv):
     output = process("samples:reader", INPUT=csv(), FIELDS="Au")["OUTPUT"]
     assert read(output).coordinates.tolist() == POINTS
