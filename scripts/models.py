@@ -10,6 +10,7 @@ from qgis import core
 from qgis.PyQt.QtCore import QPointF
 
 from ..plugin.headless import start_qgis
+from ..processing.compat import OPTIONAL
 from ..processing.provider import MODELS
 
 Source = core.QgsProcessingModelChildParameterSource
@@ -44,6 +45,11 @@ class Builder:
         child.setPosition(
             QPointF(130 + 1.3 * _COLUMN, 90 + 150 * len(self.model.childAlgorithms()))
         )
+        # The designer counts a required parameter as unset, default or not.
+        for definition in child.algorithm().parameterDefinitions():
+            if not definition.flags() & OPTIONAL and definition.defaultValue() is not None:
+                default = Source.fromStaticValue(definition.defaultValue())
+                child.addParameterSources(definition.name(), [default])
         for parameter in asks:
             self._ask(child.algorithm().parameterDefinition(parameter), parent)
             child.addParameterSources(parameter, [Source.fromModelParameter(parameter)])

@@ -2,6 +2,7 @@
 
 import csv
 import itertools
+import re
 from pathlib import Path
 
 import numpy as np
@@ -106,7 +107,8 @@ class Processor:
             if parameters.get(name, name == "OUTPUT") is True:
                 extension = definition.defaultFileExtension()
                 suffix = f".{extension}" if extension else ""
-                parameters[name] = self.folder / f"{algorithm.name()}_{run}_{name.lower()}{suffix}"
+                stem = re.sub(r"\W", "_", f"{algorithm.name()}_{run}_{name.lower()}")
+                parameters[name] = self.folder / (stem + suffix)
         for name in parameters:
             assert algorithm.parameterDefinition(name), f"no parameter {name}"
         return {name: _for_qgis(value) for name, value in parameters.items()}

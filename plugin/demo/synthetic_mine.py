@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsVectorFileWriter
 
-from ...algorithms.grade_control.classes import BlockClass
 from ...algorithms.grade_control.review import Pick
 from ...processing import styles
 from ..review import scratch
@@ -151,16 +150,17 @@ def _pit(chain: Chain, stages: Path) -> None:
 
 
 def _review(chain: Chain) -> None:
-    """One example override: the smallest patch of ore on a middle bench is not worth a truck."""
+    """One example override: a small patch of ore on an upper bench is left in the waste."""
     review = Review(chain.project)
     review.reload()
     review.go_to_bench(4)
     if review.bench is not None:
-        ore = [each for each in review.bench.dig_polygons(review.classes) if each.to_plant]
+        polygons = review.bench.dig_polygons(review.classes)
+        ore = [each for each in polygons if each.to_plant and each.totals.blocks() >= 8]
         inside = ore[-1].outline.representative_point()
         touched = np.zeros(review.classes.shape, dtype=bool)
         touched.flat[review.bench.grid.locate([inside.x, inside.y, deposit.BOTTOM + 1])] = True
-        review.select(touched & (review.classes != BlockClass.WASTE), Pick.POLYGON, False)
+        review.select(touched, Pick.POLYGON, False)
         review.send(False, "Synthetic example: too small to dig apart")
 
 
