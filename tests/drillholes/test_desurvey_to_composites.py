@@ -179,7 +179,7 @@ def test_feet_beside_metres_are_reported_and_a_choice_of_columns_carries_on(proc
         "COLLARS": table("c", "Hole,X_m,Y_m,Z_m", "A,0,0,0"),
         "INTERVALS": table("i", "Hole,From_ft,To_ft,From_m,To_m,Au", "A,0,10,0,3.048,2"),
     }
-    assert "From_ft, From_m" in process.refused("desurvey", **tables)
+    assert "To_ft, To_m" in process.refused("desurvey", **tables)
     process("desurvey", **tables, FROM_FIELD="From_ft", TO_FIELD="To_ft")
     assert "seems to be in feet" in process.log
     lines = process("desurvey", **tables, FROM_FIELD="From_m", TO_FIELD="To_m")["OUTPUT"]
