@@ -2,6 +2,7 @@
 
 import dataclasses
 import re
+import unicodedata
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
@@ -61,7 +62,8 @@ def read_variables(
 ) -> Variables:
     """Text becomes codes, numbered from 1 in alphabetical order. Negative values are values."""
     variables = Variables()
-    rules = dataclasses.replace(rules, negatives=Negatives.KEEP)
+    if rules.negatives is Negatives.AUTOMATIC:
+        rules = dataclasses.replace(rules, negatives=Negatives.KEEP)
     for done, column in enumerate(table.columns):
         runner.progress(done / len(table.columns))
         if column in exclude:
@@ -80,6 +82,8 @@ def read_variables(
             variables.values[name] = read.numbers
             if rules.codes is None:
                 _blank_minus_one(variables, name)
+    for name in [name for name in variables.values if f"{name}_text" in variables.codes]:
+        _join_texts(variables, name)
     return variables
 
 
@@ -97,7 +101,11 @@ def _outgrows_float32(numbers: Floats) -> bool:
 
 
 def _add_codes(variables: Variables, name: str, texts: Objects) -> None:
-    distinct = sorted(set(texts) - {""}, key=unguard)
+    tidied = {
+        text: unguard(unicodedata.normalize("NFC", text.replace("\xa0", " ")))
+        for text in set(texts)
+    }
+    distinct = sorted(set(tidied.values()) - {""})
     if len(distinct) > MOST_CODES:
         variables.warnings.append(
             f"Column '{name}' was left out: it has {len(distinct):,} different texts or long "
@@ -106,9 +114,28 @@ def _add_codes(variables: Variables, name: str, texts: Objects) -> None:
         )
         return
     numbers = {text: float(number) for number, text in enumerate(distinct, 1)} | {"": np.nan}
+    numbers = {text: numbers[tidy] for text, tidy in tidied.items()}
     variables.values[name] = np.fromiter(map(numbers.__getitem__, texts), float, len(texts))
-    variables.codes[name] = {n: unguard(text) for n, text in enumerate(distinct, 1)}
+    variables.codes[name] = dict(enumerate(distinct, 1))
     variables.notes.append(f"{name} is kept through a table of {len(distinct):,} codes.")
+    spellings: dict[str, str] = {}
+    for text in distinct:
+        if (first := spellings.setdefault(text.casefold().rstrip("."), text)) != text:
+            variables.warnings.append(f"{name}: '{first}' and '{text}' are kept as two codes.")
+            break
+
+
+def _join_texts(variables: Variables, name: str) -> None:
+    """An export gives numbered classes as two columns, such as class and class_text."""
+    numbers, texts = variables.values[name], variables.values[f"{name}_text"]
+    known = ~np.isnan(numbers)
+    if name in variables.codes or (known == np.isnan(texts)).any() or (numbers % 1 > 0).any():
+        return
+    pairs = np.unique(np.column_stack([numbers, texts])[known].astype(np.int64), axis=0).tolist()
+    if len(dict(pairs)) == len(pairs):
+        table = variables.codes.pop(f"{name}_text")
+        variables.codes[name] = {number: table[text] for number, text in pairs}
+        del variables.values[f"{name}_text"]
 
 
 def _blank_minus_one(variables: Variables, name: str) -> None:

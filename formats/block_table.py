@@ -42,17 +42,22 @@ def _from_rows(table: Table, choices: Choices, runner: Runner) -> Blocks:
     unplaced = not columns.candidates(table, columns.X, [*sized, *indexed])
     if any(choices.coordinates) or not (indexed and unplaced):
         found = columns.find_coordinates(table, choices.coordinates, [*sized, *indexed])
-        placed = [name for name in found if name]
+        # An elevation that is mostly text must be reported, not taken for a code.
+        heights = [
+            name for name in table.columns if columns.name_score(name, columns.Z) >= columns.FIRM
+        ]
+        placed = [*found[:2], *([found[2]] if found[2] else heights[:1])]
     points = _triples(table, placed, 0.0)
     located = ~np.isnan(points).any(axis=1)
     if not located.any():
         raise InputError(f"No row of '{table.name}' has all of {', '.join(placed)}. Fill them in.")
     table, points = (table if located.all() else table.select(located)), points[located]
-    variables = read_variables(table, [*placed, *sized], choices.values, runner)
+    sizes = _sizes(table, sized, choices.known)
+    implied = _floor_columns(table, points, sizes) if len(placed) == 3 else []
+    variables = read_variables(table, [*placed, *sized, *implied], choices.values, runner)
     variables.notes.insert(0, f"Blocks are placed by {', '.join([*placed, *sized])}.")
     if not located.all():
         variables.warnings.append(f"{(~located).sum():,} rows without coordinates were set aside.")
-    sizes = _sizes(table, sized, choices.known)
     if len(placed) == 2:
         height = (choices.known.size or (1, 1, 1))[2] if sizes is None else sizes[:, 2]
         points[:, 2] = (choices.known.origin or (0, 0, 0))[2] + height / 2
@@ -71,6 +76,14 @@ def _from_rows(table: Table, choices: Choices, runner: Runner) -> Blocks:
 
 def _triples(table: Table, names: list[str], third: float) -> Floats:
     return np.column_stack([*map(table.numbers, names), np.full(len(table), third)][:3])
+
+
+def _floor_columns(table: Table, points: Floats, sizes: Floats | None) -> list[str]:
+    """The column bench of exported polygons only repeats where the blocks are."""
+    if sizes is None or "bench" not in table.columns:
+        return []
+    floors = points[:, 2] - sizes[:, 2] / 2
+    return ["bench"] if np.allclose(table.parse("bench")[0], floors, rtol=0, atol=1e-6) else []
 
 
 def _sizes(table: Table, names: list[str], known: Known) -> Floats | None:
@@ -129,9 +142,8 @@ def _are_indices(points: Floats, known: Known, positions: Positions, variables: 
 def _by_index(
     table: Table, points: Floats, axes: int, known: Known, variables: Variables
 ) -> tuple[Grid, Integers]:
-    for row in np.flatnonzero(((points[:, :axes] % 1 > 0) | (points[:, :axes] < 0)).any(axis=1))[
-        :1
-    ]:
+    faulty = ((points[:, :axes] % 1 > 0) | (points[:, :axes] < 0)).any(axis=1)
+    for row in np.flatnonzero(faulty)[:1]:
         raise InputError(
             f"'{table.name}', row {table.row_number(row)} has an index that is negative or not a "
             "whole number. Correct it, or read the positions as block centres."

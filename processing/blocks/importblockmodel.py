@@ -1,23 +1,38 @@
+import dataclasses
+
+import numpy as np
+import shapely
+from qgis.core import QgsVectorLayer
+
 from ...algorithms.blocks.lattice import Known
 from ...algorithms.errors import InputError
-from ...formats.assays import ValueRules, parse_codes
+from ...formats import columns
 from ...formats.block_choices import Blocks, Choices, Positions
 from ...formats.block_table import blocks_from_table
+from ...formats.table import Table
 from ...formats.table_files import read_table_file
+from ..grades import value_rules
 from ..job import Job
+from ..tables import read_vector_layer
 from .settings import chosen_rules, read_triple
 from .sparse import write_sparse
+
+_LAYER_SUFFIXES = (".gpkg", ".shp", ".dbf", ".fgb", ".geojson", ".sqlite")
 
 
 def run(job: Job) -> None:
     choices, crs = _choices(job), job.crs("CRS")
-    table = read_table_file(
-        job.path("INPUT"),
-        sheet=job.text("SHEET"),
-        encoding=job.text("ENCODING"),
-        decimal=("", ".", ",")[job.choice("DECIMAL")],
-        runner=job.runner,
-    )
+    if job.path("INPUT").suffix.lower() in _LAYER_SUFFIXES:
+        table, own_crs = _read_layer(job)
+        crs = crs or own_crs
+    else:
+        table = read_table_file(
+            job.path("INPUT"),
+            sheet=job.text("SHEET"),
+            encoding=job.text("ENCODING"),
+            decimal=("", ".", ",")[job.choice("DECIMAL")],
+            runner=job.runner,
+        )
     job.runner.progress(0.3)
     blocks = blocks_from_table(table, choices, job.runner.part(0.3, 0.7))
     job.log(f"{len(blocks.indices):,} blocks in a model of {blocks.grid}.")
@@ -26,6 +41,22 @@ def run(job: Job) -> None:
     for warning in blocks.variables.warnings:
         job.warn(warning)
     _write(job, blocks, crs)
+
+
+def _read_layer(job: Job) -> tuple[Table, str]:
+    """The attributes and CRS of a vector file. Without coordinate columns, geometries give them."""
+    path, sheet = job.path("INPUT"), job.text("SHEET")
+    source = QgsVectorLayer(f"{path}|layername={sheet}" if sheet else str(path), path.name, "ogr")
+    if not source.isValid():
+        raise InputError(f"'{path.name}' cannot be opened as a layer. Check the file and SHEET.")
+    layer = read_vector_layer(job, source)
+    data = {name: column for name, column in layer.table.data.items() if name != "fid"}
+    if layer.geometries is not None and not columns.candidates(layer.table, columns.X):
+        centres = shapely.centroid(layer.geometries)
+        data |= {"x": shapely.get_x(centres), "y": shapely.get_y(centres)}
+        if np.isfinite(heights := shapely.get_z(layer.geometries)).any():
+            data["z"] = heights
+    return dataclasses.replace(layer.table, data=data), layer.crs
 
 
 def _choices(job: Job) -> Choices:
@@ -37,7 +68,7 @@ def _choices(job: Job) -> Choices:
         counts=job.counts("COUNTS"),
         coordinates=tuple(job.text(f"{axis}_FIELD") or None for axis in "XYZ"),
         positions=list(Positions)[job.choice("POSITIONS")],
-        values=ValueRules(*parse_codes(job.text("MISSING"))),
+        values=value_rules(job),
         rules=chosen_rules(job),
     )
 

@@ -30,16 +30,10 @@ def write_summary(
     name: str,
     realizations: Realizations,
     runner: Runner,
-    plan: SummaryPlan | None = None,
+    plan: SummaryPlan,
     facts: BenchFacts | None = None,
 ) -> Floats:
-    """Write the block model `name`: by default the mean, deviation, P10, P50 and P90 of each grade.
-
-    Returns the sums of the plan's curves, [realization, group, quantity, cutoff].
-    """
-    plan = plan or SummaryPlan(
-        tuple(n for n in realizations.variables if n not in realizations.codes)
-    )
+    """Write the block model `name`, and return [realization, group, quantity, cutoff] sums."""
     grid, results = realizations.grid, plan.results
     check_layout(grid, results)
     reader = _StripReader(realizations, plan, facts, runner)

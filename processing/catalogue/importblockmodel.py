@@ -1,5 +1,6 @@
 from .. import parameters as p
 from ..declaration import Topic, declare
+from . import _samples
 from ._blocks import merging
 
 
@@ -15,10 +16,11 @@ def importblockmodel() -> list[p.Parameter]:
 
     Sub-blocks, with their sizes in columns such as dx, dy and dz, are merged into their parent
     blocks, or into blocks of the size you give. Text columns are kept through a code table.
-    Missing-value codes such as -99 become no value, and the log counts them.
+    Missing-value codes such as -99 become no value, and the log counts them; other negative
+    values are kept unless you say otherwise.
     """
     return [
-        p.file("INPUT", "Table of blocks", "CSV or other text, a workbook, or a GSLIB file."),
+        p.file("INPUT", "Table of blocks", "CSV or other text, a workbook, GSLIB or GeoPackage."),
         p.text(
             "SIZE",
             "Block size",
@@ -55,20 +57,15 @@ def importblockmodel() -> list[p.Parameter]:
             p.text(f"{axis}_FIELD", f"{axis} column", "Empty finds it by name.", **p.RARE)
             for axis in "XYZ"
         ),
-        p.text(
-            "MISSING",
-            "Missing-value codes",
-            "Such as -1, -99; or 'none'. Empty recognises the usual ones.",
-            **p.RARE,
-        ),
+        *_samples.value_rules(),
         *merging(),
-        p.text("SHEET", "Sheet", "Of a workbook. Empty takes the first.", **p.RARE),
+        p.text("SHEET", "Sheet", "Or a GeoPackage's layer. Empty takes the first.", **p.RARE),
         p.text("ENCODING", "Encoding", "Such as cp1251. Empty detects it.", **p.RARE),
         p.choice(
             "DECIMAL",
             "Decimal mark",
             "Needed only where the numbers do not show it.",
-            ["Automatic", "Point", "Comma"],
+            ["Detect", "Point", "Comma"],
             advanced=True,
         ),
         p.block_model_output("OUTPUT", "Block model", "A variable for each other column."),

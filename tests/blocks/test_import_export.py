@@ -6,9 +6,11 @@ import gzip
 import numpy as np
 import pytest
 import shapely
+from qgis.core import QgsCoordinateReferenceSystem
 
 from orebody.algorithms.grid import Grid
 from orebody.formats.block_model import BlockModel
+from orebody.processing import crs
 from orebody.tests.support import read_features, read_model, write_csv, write_model
 
 GRID = Grid((590000, 9725000, -110), (10, 5, 2), (6, 4, 3))
@@ -100,6 +102,19 @@ def test_polygons_carry_their_bench_and_keep_numbered_classes(process):
     np.testing.assert_allclose(shapely.get_coordinates(points, include_z=True), GRID.centres())
     assert "No block" in process.refused("exportblocks", INPUT=source, FILTER="cu > 99")
     assert "BENCH" in process.refused("exportblocks", INPUT=source, BENCH=0)
+
+
+@pytest.mark.parametrize("geometry", [0, 1])
+def test_an_exported_layer_comes_back_with_its_classes_and_crs(process, geometry):
+    wkt = crs.to_wkt(QgsCoordinateReferenceSystem("EPSG:31982"))
+    values = {"cu": np.linspace(0, 1, 72), "class": 1 + np.arange(72) % 3}
+    codes = {"class": {1: "ore", 2: "waste", 3: "dilution"}}
+    source = write_model(process.folder / "m.tif", GRID, wkt, codes, **values)
+    layer = process("exportblocks", INPUT=source, GEOMETRY=geometry)["OUTPUT"]
+    back = process("importblockmodel", INPUT=layer)["OUTPUT"]
+    assert_same_model(source, back)
+    with BlockModel(back) as model:
+        assert crs.label(model.crs) == "EPSG:31982"
 
 
 def test_sub_blocks_merge_by_tonnes(process):
