@@ -41,9 +41,25 @@ def retile_pass(
         np.zeros(MOST_CELLS, dtype=np.int64),
         np.full(len(patch.units), -1, dtype=np.int64),
     )
-    path = np.random.default_rng(seeds).permutation(len(members))
+    path = _path(patch, table, members, values, np.random.default_rng(seeds))
     options, search = new_work_space(len(table.words), size)
     _retile(patch, table, members, values, path, group, options, search, new_state(*seeds))
+
+
+def _path(
+    patch: Patch,
+    table: ShapeTable,
+    members: Integers,
+    values: Floats,
+    generator: np.random.Generator,
+) -> Integers:
+    """Units in random order. The less one loses beside the others, the less often it is on it."""
+    # Index -1 reads the padding, whose profit is zero.
+    ideals = np.abs(patch.profit[members]).sum(axis=1) * table.most_kept
+    losses = ideals - values
+    lossy = generator.permutation(np.flatnonzero(losses > _TOLERANCE * ideals))
+    usual = losses[lossy].sum() / max(len(lossy), 1)
+    return lossy[losses[lossy] >= usual * generator.random(len(lossy))]
 
 
 @kernel
