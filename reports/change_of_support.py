@@ -59,12 +59,13 @@ def support_warnings(domain: DomainModel) -> list[str]:
     where = f" in domain {domain.name}" if domain.name else ""
     clamped = {*support.perfect.clamped, *support.selection.clamped} - {0}
     for index, name in enumerate(support.variables):
-        scaling, varies = support.scaling[index, index], support.point_covariance[index, index] > 0
+        scaling = support.variances.scaling[index, index]
+        varies = support.variances.point[index, index] > 0
         if domain.assayed[index] and not varies:
             warnings.append(f"{name} is {support.means[index]:g} in every sample{where}.")
-        elif varies and support.perfect.r[index] < 0.1:
+        elif varies and support.perfect.r[index] < 0.3:
             warnings.append(
-                f"The variogram of {name}{where} shows no continuity at the size of an SMU, so "
+                f"The variogram of {name}{where} shows little continuity at the size of an SMU, so "
                 "SMUs hardly differ. Check the SMU size and the variogram, and cut extreme grades."
             )
         if varies and not 0.5 < scaling < 2:
@@ -83,12 +84,13 @@ def support_warnings(domain: DomainModel) -> list[str]:
 def coefficients(domain: DomainModel) -> Floats:
     """[coefficient, variable], in the order of `_COEFFICIENTS`; NaN where one does not apply."""
     support, perfect, chosen = domain.support, domain.support.perfect, domain.support.selection
-    main = np.arange(len(support.variables)) == 0
+    variances, main = support.variances, np.arange(len(support.variables)) == 0
     rows = [
         support.means,
-        np.diag(support.point_covariance),
+        np.diag(variances.point),
         [np.sum(each.hermite[1:] ** 2) for each in perfect.anamorphoses],
-        *map(np.diag, (support.variogram.sill, support.scaling, support.within_smu)),
+        *map(np.diag, (variances.variogram.sill, variances.scaling)),
+        np.diag(variances.point - support.smu_covariance),
         np.diag(support.smu_covariance),
         perfect.r,
         *(np.where(main, value, np.nan) for value in (chosen.t, chosen.q)),
@@ -147,7 +149,9 @@ def add_curves(
     page.figure(figure, f"What lies at or above each cutoff on {grades[0]}.")
     header = [f"{each.model}: {name}" for each in tabled for name in ("tonnes", *grades)]
     columns = [row for each in tabled for row in (each.curve.tonnes, *each.curve.grades)]
-    page.table(["Cutoff", *header], np.column_stack([cutoffs, *columns]).round(9))
+    # Beyond a millionth of the tonnes, the model's tail is arithmetic and not ore.
+    kept = columns[0] >= 1e-6 * columns[0].max()
+    page.table(["Cutoff", *header], np.column_stack([cutoffs, *columns]).round(9)[kept])
 
 
 def change_of_support_page(

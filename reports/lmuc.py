@@ -18,6 +18,7 @@ from .grade_tonnage import WHOLE, NamedCurve
 from .page import Page
 
 _POOR_SLOPE = 0.8
+_OTHER_GROUND = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +48,13 @@ def panel_warnings(domain: DomainModel, totals: DomainTotals) -> list[str]:
         warnings.append(
             f"The panels{where} have a mean slope of regression of {slope:.2f}, so rich ones are "
             "overestimated. Use simple cokriging with local means, larger panels or more samples."
+        )
+    mean, samples = totals.whole.grades[0, 0], domain.support.means[0]
+    if abs(mean - samples) > _OTHER_GROUND * abs(samples):
+        warnings.append(
+            f"The panels{where} average {mean:.4g} {names[0]}, and the declustered samples "
+            f"{samples:.4g}, so the global model describes other ground than the blocks do. Use "
+            "domains, or select the samples of the modelled ground."
         )
     return warnings
 

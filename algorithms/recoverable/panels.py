@@ -54,12 +54,10 @@ class PanelEstimator:
     def condition(self, estimates: Estimates) -> Panels:
         """Every panel has its own S. A grade that could not be kriged stands at its mean."""
         kriged = np.isfinite(estimates.values)
-        matrices = np.nan_to_num(self.support.calibrate(estimates.estimate_covariance))
-        variances = np.maximum(np.diagonal(matrices, axis1=1, axis2=2), 0)
-        limit = np.sqrt(variances * variances[:, :1])
-        covariances = np.clip(matrices[:, 0], -limit, limit)
+        matrices = np.nan_to_num(self.support.variances.calibrate(estimates.estimate_covariance))
+        variances, covariances = np.diagonal(matrices, axis1=1, axis2=2), matrices[:, 0]
         # Local means vary too, and make up the share of an estimate that samples do not decide.
-        whole = np.diag(self.support.calibrate(self.panels.block_covariance))
+        whole = np.diag(self.support.variances.calibrate(self.panels.block_covariance))
         left = np.clip(1 - variances / np.maximum(whole, 1e-300), 0, 1) * kriged
         variances = variances + left * np.diag(self.mean_covariance)
         covariances = covariances + np.sqrt(left * left[:, :1]) * self.mean_covariance[0]
@@ -82,7 +80,7 @@ def prepare_panels(
     main = Samples(samples.coordinates, values[:, :1], samples.variables[:1], samples.holes)
     levels = 1 if samples.is_flat else 2
     points, owners = _discretize(grid, panel, samples.is_flat)
-    plain, model = min(method, Method.SIMPLE), support.variogram
+    plain, model = min(method, Method.SIMPLE), support.variances.variogram
     panels = prepare_kriging(samples, model, search, plain, points[:_MOST_POINTS], support.means)
     smus = prepare_kriging(
         main.select(np.isfinite(values[:, 0])),

@@ -19,48 +19,36 @@ from .anamorphosis import fit_anamorphosis
 from .conditioning import whole_deposit
 from .discrete_gaussian import FutureEstimate, SmuModel, fit_smu_model
 from .information import BlastHoles, future_estimate
+from .variances import Variances, fit_variances
 
-_DISPERSION_PAIRS = 100_000
 _LEVELS = 4
 
 
 @dataclass(frozen=True, eq=False)
 class ChangeOfSupport:
-    """Matrices are over the variables, the main one first.
+    """`smu_covariance` is the matrix between an SMU's true grades, the main one first.
 
-    `point_covariance` is the declustered samples'. `scaling` multiplies the variogram's sills, and
-    `within_smu` is the mean of the scaled variogram in an SMU. `perfect` selects SMUs on their true
-    grade, and `informed` on the estimate from blast holes, `future`, if a pattern was given.
+    `perfect` selects SMUs on their true grade, and `informed`, if a pattern was given, on the
+    estimate from blast holes.
     """
 
-    variogram: VariogramModel
-    point_covariance: Floats
-    scaling: Floats
-    within_smu: Floats
+    variances: Variances
+    smu_covariance: Floats
     perfect: SmuModel
     informed: SmuModel | None
-    future: FutureEstimate | None
 
     @property
     def variables(self) -> tuple[str, ...]:
-        return self.variogram.variables
+        return self.variances.variogram.variables
 
     @property
     def means(self) -> Floats:
         return np.array([each.mean for each in self.perfect.anamorphoses])
 
     @property
-    def smu_covariance(self) -> Floats:
-        return self.point_covariance - self.within_smu
-
-    @property
     def selection(self) -> SmuModel:
         """The model of the selection that the mine will be able to make."""
         return self.informed or self.perfect
-
-    def calibrate(self, covariances: Floats) -> Floats:
-        """Turn covariances of averages under the variogram into ones that suit the histogram."""
-        return self.point_covariance - self.scaling * (self.variogram.sill - covariances)
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,35 +106,38 @@ def fit_change_of_support(
     variogram.require_sill("Change of support")
     weights = np.ones(len(complete)) if complete.weights is None else complete.weights
     anamorphoses = [fit_anamorphosis(column, weights) for column in complete.values.T]
-    # Measured from one of its values, a constant grade has a variance of exactly zero.
-    shifted = complete.values - complete.values[0]
-    point = np.atleast_2d(np.cov(shifted.T, aweights=weights, bias=True))
-    scaling = np.ones_like(point)
-    if scale_variogram:
-        dispersion = _dispersion(variogram, complete.coordinates, weights)
-        ratios = np.divide(
-            np.diag(point), dispersion, out=np.ones(len(point)), where=dispersion > 0
-        )
-        scaling = np.sqrt(np.outer(ratios, ratios))
     levels = 1 if complete.is_flat else _LEVELS
-    within = scaling * (
-        variogram.sill - block_covariance(variogram, smu.discretize((8, 8, levels)))
-    )
-    _check_smu_variances(point, within, variogram.variables, scale_variogram)
+    modelled = block_covariance(variogram, smu.discretize((8, 8, levels)))
+    variances = fit_variances(complete, weights, variogram, modelled, scale_variogram)
+    if not scale_variogram:
+        _check_smu_variances(variances, modelled)
+    covariance = variances.calibrate(modelled)
+    informed = None
+    if holes is not None:
+        mean_square = variances.point[0, 0] + anamorphoses[0].mean ** 2
+        future = _blast_hole_estimate(variances, modelled, mean_square, smu, holes, levels)
+        informed = fit_smu_model(anamorphoses, covariance, future)
+    return ChangeOfSupport(variances, covariance, fit_smu_model(anamorphoses, covariance), informed)
+
+
+def _blast_hole_estimate(
+    variances: Variances,
+    modelled: Floats,
+    mean_square: float,
+    smu: Grid,
+    holes: BlastHoles,
+    levels: int,
+) -> FutureEstimate:
+    """As the SMU's own covariances, `modelled` by the variogram, less what estimation loses."""
+    variogram, scaling = variances.variogram, variances.scaling[0]
+    own = variances.calibrate(modelled)[0]
 
     def covariance(offsets: Floats) -> Floats:
-        rises = (part.shape(offsets)[..., None] * part.sill[0] for part in variogram.continuous)
-        rise = sum(rises, np.zeros_like(offsets[..., :1]))
-        return point[0] - scaling[0] * (variogram.nugget[0] + rise)
+        parts = ((1 - p.shape(offsets))[..., None] * p.sill[0] for p in variogram.continuous)
+        return own + scaling * (sum(parts, np.zeros_like(offsets[..., :1])) - modelled[0])
 
-    informed = future = None
-    if holes is not None:
-        mean_square = point[0, 0] + anamorphoses[0].mean ** 2
-        noise = scaling[0, 0] * variogram.nugget[0, 0] + holes.error**2 * mean_square
-        future = future_estimate(covariance, noise, smu, holes, levels)
-        informed = fit_smu_model(anamorphoses, point - within, future)
-    perfect = fit_smu_model(anamorphoses, point - within)
-    return ChangeOfSupport(variogram, point, scaling, within, perfect, informed, future)
+    noise = scaling[0] * variogram.nugget[0, 0] + holes.error**2 * mean_square
+    return future_estimate(covariance, noise, smu, holes, levels)
 
 
 def default_smu(samples: Samples) -> Grid:
@@ -156,21 +147,13 @@ def default_smu(samples: Samples) -> Grid:
     return Grid((0, 0, 0), (width, width, min(width, round_step(height))), (1, 1, 1))
 
 
-def _dispersion(variogram: VariogramModel, coordinates: Floats, weights: Floats) -> Floats:
-    """The variance that the variogram predicts for the samples: its mean over their pairs."""
-    order = np.lexsort(coordinates.T)
-    first, second = np.random.default_rng(0).choice(
-        order, (2, _DISPERSION_PAIRS), p=weights[order] / weights.sum()
-    )
-    offsets = coordinates[first] - coordinates[second]
-    return sum(part.shape(offsets).mean() * np.diag(part.sill) for part in variogram.structures)
-
-
-def _check_smu_variances(
-    point: Floats, within: Floats, variables: tuple[str, ...], scaled: bool
-) -> None:
-    for name, variance, lost in zip(variables, np.diag(point), np.diag(within), strict=True):
-        if lost >= variance > 0 and not scaled:
+def _check_smu_variances(variances: Variances, modelled: Floats) -> None:
+    variogram = variances.variogram
+    within = np.diag(variogram.sill - modelled)
+    for name, variance, lost in zip(
+        variogram.variables, np.diag(variances.point), within, strict=True
+    ):
+        if lost >= variance > 0:
             raise InputError(
                 f"The variogram of {name} averages {lost:.4g} within an SMU, more than the "
                 f"samples' variance of {variance:.4g}, so SMUs would have no variance. Check the "
