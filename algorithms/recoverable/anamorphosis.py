@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft, ndimage
+from scipy import fft
 from scipy.special import ndtr, ndtri
 
 from ..arrays import Floats
+from ..kernel import kernel
 
 HERMITE_TERMS = 120
 _LIMIT, _STEP = 8.0, 0.01
@@ -36,12 +37,9 @@ class Anamorphosis:
 
     def grade(self, score: Floats | float, spread: Floats | float) -> Floats:
         """E φ(score + spread·u). The block anamorphosis φr(y) is `grade(r·y, √(1 − r²))`."""
-        rows, columns = np.broadcast_arrays(
-            np.asarray(spread) / _SPREADS[1], (np.asarray(score) + _LIMIT) / _STEP
-        )
-        places = np.stack([rows.ravel(), columns.ravel()])
-        grades = ndimage.map_coordinates(self.table, places, order=1, mode="nearest")
-        return grades.reshape(rows.shape)
+        shape = np.broadcast(score, spread).shape
+        scores, spreads = (np.full(shape, each, float).ravel() for each in (score, spread))
+        return _interpolate(self.table, scores, spreads).reshape(shape)
 
     def score(self, grade: Floats, spread: Floats | float) -> Floats:
         """The inverse of `grade`: the lowest score that reaches it."""
@@ -76,6 +74,28 @@ def fit_anamorphosis(values: Floats, weights: Floats) -> Anamorphosis:
 
 def normal_density(score: Floats) -> Floats:
     return np.exp(-0.5 * np.square(score)) / np.sqrt(2 * np.pi)
+
+
+@kernel
+def _interpolate(table: Floats, scores: Floats, spreads: Floats) -> Floats:
+    grades = np.empty(len(scores))
+    for index in range(len(scores)):
+        row, up = _cell(spreads[index] * (len(table) - 1), len(table))
+        column, along = _cell((scores[index] + _LIMIT) / _STEP, table.shape[1])
+        low = table[row, column] + along * (table[row, column + 1] - table[row, column])
+        high = table[row + 1, column] + along * (
+            table[row + 1, column + 1] - table[row + 1, column]
+        )
+        grades[index] = low + up * (high - low)
+    return grades
+
+
+@kernel
+def _cell(position: float, nodes: int) -> tuple[int, float]:
+    """The node before a position, which is held within the nodes, and the share beyond it."""
+    position = min(position, nodes - 1.0) if position > 0 else 0.0
+    node = min(int(position), nodes - 2)
+    return node, position - node
 
 
 def _gather(scores: Floats, jumps: Floats) -> Floats:
