@@ -13,12 +13,14 @@ from .patch import DX, DXX, DXY, DY, DYY, LIMIT
 
 _SPLINE_NODES = 21
 _TESTED_NODES = 9
-_NARROW = 0.3
+_NARROW, _IN_LINE = 0.3, 0.05
 _CHUNK = 5_000
 # A wide prior on the spline's plane makes its matrix positive definite, for nodes on a line too.
 _PLANE_VARIANCE, _RIDGE = 1e3, 1e-8
 _TENSION = 5.0
 _STIFFNESS = (1.0, 1.0, 0.1, 0.2, 0.1)
+# Rows of the scratch table `small`. The last holds the slopes of the nodes' plane and their relief.
+_FOUND, _TERMS, _PULL, _PLANE = range(4)
 
 
 def robust_derivatives(
@@ -28,7 +30,7 @@ def robust_derivatives(
 
     Roughness is the spline's leave-one-out variance over the variance about a plane. The rougher
     the data, the more the derivatives are drawn to those that keep the patches nearest the flat
-    triangles. Long triangles weigh most in that, which is what stops them from overshooting.
+    triangles. So they are wherever a patch would bulge by more than the relief of the data.
     """
     derivatives = np.zeros((len(graph.nodes), 6))
     everything = np.ones_like(measured)
@@ -39,7 +41,7 @@ def robust_derivatives(
         size = rows.shape[1]
         _differentiate(
             graph.nodes, graph.triangles.ravel(), graph.starts, graph.corners, rows, derivatives,
-            np.empty((5, size)), np.empty((size, size)), np.empty((3, 5)),
+            np.empty((5, size)), np.empty((size, size)), np.empty((4, 5)),
         )  # fmt: skip
 
     groups = (
@@ -55,10 +57,13 @@ def robust_derivatives(
 
 
 def derivatives_1978(graph: NodeGraph, neighbours: int, runner: Runner) -> Floats:
-    """Akima's rule: sum the upward normals of the triangles to each pair of nearest neighbours."""
+    """Akima's rule: sum the upward normals of the triangles to each pair of nearest neighbours.
+
+    Where those are nearly in line, as along a drill fence, the neighbours across it join them.
+    """
     everything = np.ones(len(graph.nodes), dtype=bool)
     chunks = [np.arange(span.start, span.stop) for span in spans(len(graph.nodes), _CHUNK)]
-    rows = list(runner.map(graph.nearest, chunks, everything, neighbours + 1, 1e-6))
+    rows = list(runner.map(graph.nearest, chunks, everything, neighbours + 1, _IN_LINE))
 
     def slopes(values: Floats) -> Floats:
         points = np.column_stack([graph.nodes[:, :2], values])
@@ -133,10 +138,11 @@ def _leave_one_out_variance(factor: Floats, weights: Floats, size: int, column: 
 
 
 @kernel
-def _fit_spline(work: Floats, matrix: Floats, size: int, found: Floats) -> tuple[float, float]:
-    """Put in `found` the derivatives at the origin. Returns roughness, and relief about a plane."""
-    x, y, weights = work[0], work[1], work[2]
+def _fit_spline(work: Floats, matrix: Floats, size: int, small: Floats) -> float:
+    """Find the derivatives at the origin, and the nodes' plane and relief. Returns roughness."""
+    x, y, weights, found = work[0], work[1], work[2], small[_FOUND]
     dx, dy = _remove_plane(x, y, weights, size)
+    small[_PLANE, 0], small[_PLANE, 1] = dx, dy
     low = high = variance = 0.0
     for i in range(size):
         low, high = min(low, weights[i]), max(high, weights[i])
@@ -157,7 +163,8 @@ def _fit_spline(work: Floats, matrix: Floats, size: int, found: Floats) -> tuple
         dyy += 3 * weights[i] * (distance + y[i] * y[i] / distance)
     found[DX], found[DY], found[DXX], found[DXY], found[DYY] = dx, dy, dxx, dxy, dyy
     error = _leave_one_out_variance(matrix, weights, size, work[3])
-    return (min(error / variance, 100.0) if variance > 0 else 1.0), high - low
+    small[_PLANE, 2] = high - low
+    return min(error / variance, 100.0) if variance > 0 else 1.0
 
 
 @kernel
@@ -166,14 +173,21 @@ def _add_ordinate(
     matrix: Floats,
 ) -> None:  # fmt: skip
     """Add to the normal equations the wish that one ordinate lie on the flat triangle."""
-    found, terms, pull = small[0], small[1], small[2]
+    found, terms, pull = small[_FOUND], small[_TERMS], small[_PULL]
     ux, uy = (nodes[b, 0] - nodes[centre, 0]) / scale, (nodes[b, 1] - nodes[centre, 1]) / scale
     vx, vy = (nodes[c, 0] - nodes[centre, 0]) / scale, (nodes[c, 1] - nodes[centre, 1]) / scale
     terms[DX], terms[DY] = (ux + vx) / 5, (uy + vy) / 5
     terms[DXX], terms[DXY], terms[DYY] = ux * vx / 20, (ux * vy + uy * vx) / 20, uy * vy / 20
     misfit = (nodes[b, 2] + nodes[c, 2] - 2 * nodes[centre, 2]) / 5
+    give = 0.0
     for i in range(5):
         misfit -= terms[i] * found[i]
+        give += terms[i] ** 2 / _STIFFNESS[i]
+    dx, dy, relief = small[_PLANE, 0], small[_PLANE, 1], small[_PLANE, 2]
+    relief += abs(nodes[b, 2] - nodes[centre, 2] - dx * ux - dy * uy) / 2
+    relief += abs(nodes[c, 2] - nodes[centre, 2] - dx * vx - dy * vy) / 2
+    if abs(misfit) > relief > 0:  # This much more weight would alone bring it down to the relief.
+        weight += (abs(misfit) / relief - 1) / give
     for i in range(5):
         pull[i] += weight * terms[i] * misfit
         for j in range(5):
@@ -201,11 +215,11 @@ def _differentiate(
     nodes: Floats, node_at: Integers, starts: Integers, corners: Integers, rows: Integers,
     derivatives: Floats, work: Floats, matrix: Floats, small: Floats,
 ) -> None:  # fmt: skip
-    found, pull = small[0], small[2]
+    found, pull = small[_FOUND], small[_PULL]
     for index in range(len(rows)):
         centre = rows[index, 0]
         size, scale = _load(nodes, rows[index], work)
-        roughness, relief = _fit_spline(work, matrix, size, found)
+        roughness = _fit_spline(work, matrix, size, small)
         for i in range(5):
             pull[i] = 0.0
             for j in range(5):
@@ -219,4 +233,4 @@ def _differentiate(
         _solve(matrix, pull, np.int64(5))
         for i in range(5):
             derivatives[centre, i] = (found[i] + pull[i]) / (scale if i <= DY else scale * scale)
-        derivatives[centre, LIMIT] = relief * (1 + 1 / max(roughness, 1e-6))
+        derivatives[centre, LIMIT] = small[_PLANE, 2] * (1 + 1 / max(roughness, 1e-6))

@@ -39,14 +39,14 @@ def franke_nodes(shared, count):
 
 
 def bauxite(shared):
-    """x, y, roof and floor of each hole, in the order of the hole numbers."""
+    """x, y, roof and floor of each hole, in the order of the file."""
     path = shared / "data" / "bauxite-brazil" / "Bauxite_north_strat.csv"
     rows = np.loadtxt(path, delimiter=",", skiprows=1, usecols=(0, 1, 2, 5, 6))
     _, first, hole = np.unique(rows[:, 0], return_index=True, return_inverse=True)
     roof, floor = np.full(len(first), -np.inf), np.full(len(first), np.inf)
     np.maximum.at(roof, hole, rows[:, 3])
     np.minimum.at(floor, hole, rows[:, 4])
-    return np.column_stack([rows[first, 1:3], roof, floor])
+    return np.column_stack([rows[first, 1:3], roof, floor])[np.argsort(first)]
 
 
 def real_data(shared):
