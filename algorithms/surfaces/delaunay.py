@@ -271,9 +271,9 @@ def _insert_segments(
 ) -> None:  # fmt: skip
     for segment in range(len(ends)):
         a, end = ends[segment, 0], ends[segment, 1]
-        b = end
+        b, slack = end, tolerance
         while a != end:
-            stop, count = _trace(xy, sides, leaving, queue, a, b, tolerance)
+            stop, count = _trace(xy, sides, leaving, queue, a, b, slack)
             if stop != b:
                 b = stop
                 continue
@@ -286,4 +286,6 @@ def _insert_segments(
             for index in range(count):
                 stack[index] = _find_side(sides, leaving, queue[index, 0], queue[index, 1])
             _restore(xy, sides, leaving, stack, count)
+            if squared_distance(xy, b, end) >= squared_distance(xy, a, end):
+                slack = 0.0  # Bending through a knot of close points could go round for ever.
             a, b = b, end

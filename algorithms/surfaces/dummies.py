@@ -14,6 +14,7 @@ from .neighbourhoods import NodeGraph
 Bounds = tuple[float, float, float, float]
 
 _NEIGHBOURS = 12
+_NARROW = 0.005
 _MOST_ALONG_SIDE = 40
 _MOST_ALONG_FAULTS = 20_000
 
@@ -77,9 +78,14 @@ def extrapolate(graph: NodeGraph, measured: Booleans, runner: Runner) -> Floats:
 
 
 def _plane_through(data: Floats, targets: Floats) -> Floats:
-    """The least-squares plane at the targets. It is level across data that lie along a line."""
+    """The least-squares plane at the targets. It is level where the data are too narrow to say."""
     centre = data.mean(axis=0)
-    slopes = np.linalg.lstsq(data[:, :2] - centre[:2], data[:, 2] - centre[2], rcond=0.01)[0]
+    offsets = data - centre
+    variances, axes = np.linalg.eigh(offsets[:, :2].T @ offsets[:, :2] / len(data))
+    reach = np.ptp((targets[:, :2] - centre[:2]) @ axes, axis=0)
+    is_wide = variances > np.maximum(1e-4 * variances.max(), (_NARROW * reach) ** 2)
+    covariances = offsets[:, 2] @ offsets[:, :2] @ axes / len(data)
+    slopes = axes @ (covariances / np.where(is_wide, variances, np.inf))
     return centre[2] + (targets[:, :2] - centre[:2]) @ slopes
 
 

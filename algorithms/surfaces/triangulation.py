@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from ..arrays import Floats
 from ..errors import InputError
@@ -64,12 +65,16 @@ def clip_mesh(mesh: Mesh, boundary: shapely.Geometry, runner: Runner) -> Mesh:
 def _pieces(mesh: Mesh, boundary: shapely.Geometry, runner: Runner) -> Floats:
     """Triangulate afresh, with the old edges and the boundary as lines, and keep the inside."""
     low, high = mesh.vertices[:, :2].min(axis=0), mesh.vertices[:, :2].max(axis=0)
-    near = shapely.intersection(boundary, shapely.box(*(2 * low - high), *(2 * high - low)))
+    margin = (high - low) / 100
+    near = shapely.intersection(boundary, shapely.box(*(low - margin), *(high + margin)))
     lines = [*mesh.corners[:, [0, 1, 2, 0]], *ring_vertices(shapely.force_2d(near))]
     network = build_network(np.empty((0, 3)), [(line, EDGE) for line in lines], runner)
     surface, vertices = TriangulatedSurface(mesh.vertices, mesh.triangles), network.vertices
     unknown = np.isnan(vertices[:, 2])
     vertices[unknown, 2] = surface.at(vertices[unknown])
+    # What is left is off the surface, perhaps by no more than rounding.
+    off = np.isnan(vertices[:, 2])
+    vertices[off, 2] = vertices[~off, 2][KDTree(vertices[~off, :2]).query(vertices[off, :2])[1]]
     corners = vertices[network.triangles]
-    covered = ~np.isnan(surface.at(corners.mean(axis=1)) + corners[:, :, 2].sum(axis=1))
+    covered = ~np.isnan(surface.at(corners.mean(axis=1)))
     return corners[covered & centred_in(boundary, corners)]

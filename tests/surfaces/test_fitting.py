@@ -198,3 +198,19 @@ def test_points_at_one_place_take_their_mean():
     framework = build_framework([[0, 0, 1], [9, 0, 2], [0, 9, 3], [0, 9, 5], [9, 0, 2]])
     assert framework.network.conflicts.tolist() == [[0, 9]]
     assert framework.surface(Method.AKIMA).at([[0, 9]]) == pytest.approx(4)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_knots_of_nearly_equal_points_and_lines_neither_hang_nor_throw_the_surface(seed):
+    generator = np.random.default_rng(seed)
+
+    def knots(count):
+        angles = generator.integers(0, 24, count) * np.pi / 12
+        spokes = np.column_stack([np.cos(angles), np.sin(angles)])
+        jitter = generator.normal(0, 10.0 ** -(5 + seed % 4), (count, 2))
+        return lifted(50 + spokes * generator.choice([0, 25, 50], (count, 1)) + jitter)
+
+    lines = [knots(4) for _ in range(6)]
+    surface = fit_surface(knots(40), breaklines=lines, faults=[knots(3)] * (seed % 2))
+    targets = lifted(pattern(30, 3.37))
+    assert np.nanmax(np.abs(surface.at(targets) - targets[:, 2])) < 2 * np.ptp(targets[:, 2])
