@@ -33,10 +33,11 @@ def variogram_page(
     add_model(page, model, names)
     page.heading("Directional variograms")
     page.paragraph(
-        "Lines are the model, and the dashed line is the declustered variance. Dots are what the "
-        "automatic fit follows: pairs weighted by declustering, and scaled down at lags whose "
-        "samples vary more than the deposit does. Larger dots have more pairs. Crosses are the "
-        "classical variogram, which clusters in rich ground push upward."
+        "Lines are the model, and the dashed line is the declustered variance. Crosses are the "
+        "classical variogram, which clusters in rich ground push upward. Dots correct it: pairs "
+        "are declustered, and scaled down at lags whose samples vary more than the deposit does. "
+        "Larger dots have more pairs. An automatic fit follows the dots, but leaves them where "
+        "that predicts the samples better."
     )
     for index, name in enumerate(names):
         page.figure(_direct_figure(model, index, name, variances[index], variograms, downhole))

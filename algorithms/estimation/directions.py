@@ -8,7 +8,6 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import Floats
-from ..blocks.grade_tonnage import round_step
 from ..runner import Runner
 from ..samples import Samples
 from .anisotropy import azimuth_and_dip, principal_axes
@@ -82,7 +81,7 @@ def choose_directions(
     else:
         orders = ([0, 1, 2], [1, 0, 2], [2, 0, 1])[: 2 if samples.is_flat else 3]
         frames = [
-            (f"{name}: {_label(*azimuth_and_dip(axes[order[0]])).lower()}", axes[order])
+            (f"{name}: {_label(*np.round(azimuth_and_dip(axes[order[0]]))).lower()}", axes[order])
             for name, order in zip(_AXIS_NAMES, orders, strict=False)
         ]
     directions = []
@@ -90,7 +89,7 @@ def choose_directions(
         along, _, across = 1 / np.linalg.norm(frame @ axes.T / ranges, axis=1)
         half = np.ptp(samples.coordinates @ frame[0]) / 2
         reach = min(max(1.5 * along, 4 * np.linalg.norm(frame[0] * spacing)), half) or spacing[0]
-        lag = settings.lag or round_step(0.8 * reach / settings.lags)
+        lag = settings.lag or float(f"{reach / settings.lags:.1g}")
         dip_tolerance = settings.dip_tolerance or _narrowed(settings.tolerance, across / along)
         tolerances = settings.tolerance, dip_tolerance, settings.bandwidth or math.inf
         directions.append(Direction(name, frame, lag, settings.lags, *tolerances))
@@ -98,7 +97,9 @@ def choose_directions(
 
 
 def _label(azimuth: float, dip: float) -> str:
-    return f"Azimuth {azimuth:.4g}°" + (f", dip {dip:.3g}°" if dip else "")
+    if abs(dip) == 90:
+        return "Vertical"
+    return f"Azimuth {azimuth:g}°" + (f", dip {dip:g}°" if dip else "")
 
 
 def _narrowed(tolerance: float, ratio: float) -> float:

@@ -56,8 +56,8 @@ class Direction:
 class Experimental:
     """Arrays are (lags, variables, variables), NaN without pairs.
 
-    `gamma` is the classical estimator. `declustered`, if weights were given, is what the automatic
-    fit sees. One pair in `thinning` was used.
+    `gamma` is the classical estimator. `declustered`, if weights were given, is corrected for
+    clustering and the proportional effect. One pair in `thinning` was used.
     """
 
     direction: Direction
@@ -93,11 +93,12 @@ def experimental_variogram(
     )
 
     def measure(part: Integers) -> Floats:
-        sums = np.zeros((count, count, direction.lags, 3 if weights is None else 7))
+        # The spare lag takes what rounding may put just past the last.
+        sums = np.zeros((count, count, direction.lags + 1, 3 if weights is None else 7))
         _accumulate(
             np.ascontiguousarray(part), size, thinning, points, values, shares, limits, sums
         )
-        return sums
+        return sums[:, :, :-1]
 
     chunks = np.array_split(
         neighbours, math.ceil(cost * len(neighbours) / thinning / _PAIRS_PER_CHUNK) or 1
@@ -144,19 +145,69 @@ def _may_pair(boxes: Floats, limits: Floats) -> Booleans:
 
 
 @kernel(fastmath=REORDER)
-def _measure(places: Floats, i: int, start: int, count: int, limits: Floats, out: Floats) -> None:
-    """Distances from sample `i` to `count` others, or zero where the pair does not count."""
+def _find_pairs(
+    places: Floats, i: int, start: int, stop: int, limits: Floats, distances: Floats, kept: Integers
+) -> int:
+    """List the samples from `start` to `stop` that pair with `i`: their rows, lags, distances."""
     sideways, upright, band, reach = limits[0], limits[1], limits[2], limits[4]
-    x, y, z = places[0, i], places[1, i], places[2, i]
-    for k in range(count):
+    x, y, z, per_lag = places[0, i], places[1, i], places[2, i], 1 / limits[3]
+    for k in range(stop - start):
         j = np.uint64(start + k)
         u, v, w = (places[0, j] - x) ** 2, (places[1, j] - y) ** 2, (places[2, j] - z) ** 2
         distance = math.sqrt(u + v + w)
         inside = (v * sideways <= u) & (w * upright <= u + v) & (v + w <= band) & (distance < reach)
-        out[k] = distance if inside else 0.0
+        distances[k] = distance if inside else 0.0
+    found = np.uint64(0)
+    for k in range(stop - start):
+        distance = distances[k]
+        kept[0, found], distances[found] = start + k, distance
+        found += np.uint64(distance > 0)
+    for k in range(np.int64(found)):
+        kept[1, k] = np.int32(distances[k] * per_lag)
+    return np.int64(found)
 
 
 @kernel(fastmath=REORDER)
+def _add_classical(
+    i: int, count: int, kept: Integers, distances: Floats, a: Floats, b: Floats, sums: Floats
+) -> None:
+    here_a, here_b = a[i], b[i]
+    for k in range(count):
+        j, lag, distance = kept[0, k], kept[1, k], distances[k]
+        product = (a[j] - here_a) * (b[j] - here_b)
+        if not math.isnan(product):
+            sums[lag, _PAIRS] += 1
+            sums[lag, _DISTANCE] += distance
+            sums[lag, _PRODUCT] += product
+
+
+@kernel(fastmath=REORDER)
+def _add_weighted(
+    i: int,
+    count: int,
+    kept: Integers,
+    a: int,
+    b: int,
+    values: Floats,
+    weights: Floats,
+    sums: Floats,
+) -> None:
+    here_a, here_b = values[a, i], values[b, i]
+    for k in range(count):
+        j, lag = kept[0, k], kept[1, k]
+        there = values[a, j]
+        product = (there - here_a) * (values[b, j] - here_b)
+        if not math.isnan(product):
+            weight = weights[a, i] * weights[a, j]
+            if a != b:
+                weight = math.sqrt(weight * weights[b, i] * weights[b, j])
+            sums[lag, _WEIGHT] += weight
+            sums[lag, _WEIGHTED] += weight * product
+            sums[lag, _SUM] += weight * (here_a + there)
+            sums[lag, _SQUARES] += weight * (here_a**2 + there**2)
+
+
+@kernel
 def _accumulate(
     neighbours: Integers,
     size: int,
@@ -167,36 +218,15 @@ def _accumulate(
     limits: Floats,
     sums: Floats,
 ) -> None:
-    distances, kept = np.empty(size), np.empty(size, np.uint64)
-    per_lag, last, is_weighted = 1 / limits[3], sums.shape[2] - 1, sums.shape[3] > _WEIGHT
+    distances, kept = np.empty(size), np.empty((2, size), np.uint32)
     for pair in range(len(neighbours)):
         first, second = neighbours[pair, 0], neighbours[pair, 1]
-        for i in range(
-            first * size + (7 * first + second) % thinning, (first + 1) * size, thinning
-        ):
-            start = max(second * size, i + 1)
-            count, found = (second + 1) * size - start, 0
-            _measure(places, i, start, count, limits, distances)
-            for k in range(count):
-                kept[np.uint64(found)] = k
-                found += distances[k] > 0
-            for a in range(len(values)):
+        skipped = (7 * first + second) % thinning
+        for i in range(first * size + skipped, (first + 1) * size, thinning):
+            start, stop = max(second * size, i + 1), (second + 1) * size
+            count = _find_pairs(places, i, start, stop, limits, distances, kept)
+            for a in range(len(values) if count else 0):
                 for b in range(a + 1):
-                    here_a, here_b = values[a, i], values[b, i]
-                    for index in range(0 if math.isnan(here_a + here_b) else found):
-                        j, distance = kept[index] + np.uint64(start), distances[kept[index]]
-                        product = (values[a, j] - here_a) * (values[b, j] - here_b)
-                        if math.isnan(product):
-                            continue
-                        lag = np.uint64(min(int(distance * per_lag), last))
-                        sums[a, b, lag, _PAIRS] += 1
-                        sums[a, b, lag, _DISTANCE] += distance
-                        sums[a, b, lag, _PRODUCT] += product
-                        if is_weighted:
-                            weight = weights[a, i] * weights[a, j]
-                            if a != b:
-                                weight = math.sqrt(weight * weights[b, i] * weights[b, j])
-                            sums[a, b, lag, _WEIGHT] += weight
-                            sums[a, b, lag, _WEIGHTED] += weight * product
-                            sums[a, b, lag, _SUM] += weight * (here_a + values[a, j])
-                            sums[a, b, lag, _SQUARES] += weight * (here_a**2 + values[a, j] ** 2)
+                    _add_classical(i, count, kept, distances, values[a], values[b], sums[a, b])
+                    if sums.shape[3] > _WEIGHT:
+                        _add_weighted(i, count, kept, a, b, values, weights, sums[a, b])

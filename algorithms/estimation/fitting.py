@@ -20,6 +20,9 @@ from .refinement import refine
 # With fewer samples a variogram is mostly noise, and a plain model serves better than a fit.
 FEWEST_SAMPLES = 15
 MOST_STRUCTURES = 4
+_ENOUGH_FOR_TWO = 5000
+# Values are held within this many deviations, or a few extreme ones would decide the shape.
+_OUTLIER = 4.0
 
 
 class _Standard(NamedTuple):
@@ -67,10 +70,18 @@ def _standard_cloud(
         if not assayed.any():
             raise InputError(f"No sample has a value of '{name}', so it has no variogram.")
     weights = variable_weights(samples, runner)
-    means, variances = weighted_moments(samples.values, weights)
-    standard = (samples.values - means) / np.sqrt(np.where(variances > 0, variances, 1.0))
+    standard = samples.values
+    for _ in range(2):
+        standard = np.clip(_standardised(standard, weights), -_OUTLIER, _OUTLIER)
+    standard = _standardised(standard, weights)
+    variances = weighted_moments(samples.values, weights)[1]
     cloud = lag_cloud(samples.coordinates, standard, weights, cross, runner)
     return _Standard(dataclasses.replace(samples, values=standard), weights), cloud, variances
+
+
+def _standardised(values: Floats, weights: Floats) -> Floats:
+    means, variances = weighted_moments(values, weights)
+    return (values - means) / np.sqrt(np.where(variances > 0, variances, 1.0))
 
 
 def _in_units(model: VariogramModel, variances: Floats) -> VariogramModel:
@@ -101,7 +112,8 @@ def _fit(
     direct = np.flatnonzero(informed)
     target = Target(cloud, cloud.gamma[:, direct, direct], weights[:, direct, direct] ** 0.5, pull)
     kinds = tuple(types) or ("spherical", "spherical")
-    geometry = fit_geometry(target, kinds, not types, samples.is_flat, runner)
+    optional = not types and len(samples) < _ENOUGH_FOR_TWO
+    geometry = fit_geometry(target, kinds, optional, samples.is_flat, runner)
     chosen = np.array(columns)[direct]
     geometry, own = _direct_sills(standard, chosen, geometry, target, runner)
     sills = _all_sills(geometry, own, target, weights, direct)

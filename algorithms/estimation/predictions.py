@@ -22,13 +22,17 @@ _GROWTH = 1.4
 
 @dataclass(frozen=True, eq=False)
 class Trials:
-    """`neighbours` is (targets, 1, neighbours). `weights` decluster the targets and average 1."""
+    """`neighbours` is (targets, 1, neighbours). `weights` decluster the targets and average 1.
+
+    `count` is the number of samples from which the targets were drawn.
+    """
 
     places: Floats
     values: Floats
     targets: Integers
     neighbours: Integers
     weights: Floats
+    count: int
 
     def errors(self, model: PackedModel) -> tuple[Floats, Floats]:
         """Of ordinary kriging at each target, and their variances."""
@@ -62,4 +66,4 @@ def plan_trials(places: Floats, values: Floats, weights: Floats, metric: Floats)
         tree = cKDTree(reduced[order[:known]], balanced_tree=False, compact_nodes=False)
         neighbours.append(order[tree.query(reduced[targets[-1]], _NEIGHBOURS)[1]])
     rows, found = np.concatenate(targets), np.concatenate(neighbours)[:, None].astype(np.int64)
-    return Trials(places, values, rows, found, weights[rows] / weights[rows].mean())
+    return Trials(places, values, rows, found, weights[rows] / weights[rows].mean(), len(order))

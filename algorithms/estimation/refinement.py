@@ -21,10 +21,10 @@ from .predictions import Trials
 
 # Errors follow Student's law with this many degrees of freedom, so outliers do not set the nugget.
 _FREEDOM = 10.0
-# The experimental variogram counts as this many independent observations of each variable.
-_VARIOGRAM_WORTH = 10.0
+# The variogram of n samples counts as √n / 2 independent observations, within these bounds.
+_VARIOGRAM_WORTH = 10.0, 80.0
 # How far the logarithms of a range, a sill and the scale of the errors are expected to move.
-_RANGE_DRIFT, _SILL_DRIFT, _SCALE_DRIFT = 1.0, 1.5, 0.5
+_RANGE_DRIFT, _SILL_DRIFT, _SCALE_DRIFT = 1.0, 1.5, 2.0
 _LEAST_SHARE, _STEP, _ROUNDS = 0.02, 0.02, 6
 
 
@@ -43,7 +43,7 @@ class _Problem:
     sills: Floats
     target: Target
     trials: Sequence[Trials | None]
-    misfits: Floats
+    worth: Floats
     flat: bool
 
     def geometry(self, shared: Floats) -> Geometry:
@@ -64,7 +64,7 @@ class _Problem:
         target = self.target
         misfit = geometry.design(target) @ sills - target.gamma[:, variable]
         misfit = np.append(misfit * target.roots[:, variable], target.pull * (sills.sum() - 1))
-        misfit *= np.sqrt(_VARIOGRAM_WORTH / self.misfits[variable])
+        misfit *= self.worth[variable]
         if (trials := self.trials[variable]) is None:
             return np.empty(0), np.empty(0), misfit
         errors, variances = trials.errors(_packed(geometry, sills))
@@ -118,7 +118,9 @@ def refine(
     design = geometry.design(target)
     misfits = np.array([(target.sills(design, v)[1] ** 2).sum() + 1e-9 for v in range(len(sills))])
     sills = np.maximum(sills, _LEAST_SHARE * sills.sum(axis=1, keepdims=True))
-    problem = _Problem(geometry, sills, target, trials, misfits, flat)
+    counts = np.array([each.count if each else 0 for each in trials])
+    worth = np.sqrt(np.clip(np.sqrt(counts) / 2, *_VARIOGRAM_WORTH) / misfits)
+    problem = _Problem(geometry, sills, target, trials, worth, flat)
     shared, own = len(geometry.kinds) + 3, sills.shape[1] + 1
     rows = [np.r_[:shared, shared + v * own : shared + (v + 1) * own] for v in range(len(sills))]
     deviations = np.r_[

@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 
-import numpy as np
 import shapely
 
 from ...algorithms.arrays import Floats
-from ...formats.table import Table
+from ...formats.typed_columns import type_column
+from ..grades import value_rules
 from ..job import Job
 from ..samples import SampleLayer
 from ..styles import Style
@@ -17,22 +17,12 @@ def write_samples(job: Job, layer: SampleLayer, added: Mapping[str, Floats], sty
     samples, table = layer.samples, layer.table
     grades = dict(zip(samples.variables, samples.values.T, strict=True))
     taken = {name.casefold() for name in added}
-    columns = {}
+    columns, rules = {}, value_rules(job)
     for name in table.columns:
         kept_as = f"{name}_input" if name.casefold() in taken else name
         if kept_as != name:
             job.log(f"The input's column '{name}' is kept as '{kept_as}'.")
-        columns[kept_as] = grades[name] if name in grades else _typed(table, name)
+        columns[kept_as] = grades[name] if name in grades else type_column(table, name, rules)[0]
     points = shapely.points(samples.coordinates[:, : 3 if layer.has_z else 2])
     kind = "PointZ" if layer.has_z else "Point"
     job.write_features("OUTPUT", {**columns, **added}, points, kind, layer.crs, style)
-
-
-def _typed(table: Table, column: str) -> np.ndarray:
-    if isinstance(cells := table.data[column], np.ndarray):
-        return cells
-    if table.is_numeric(column):
-        numbers, words = table.parse(column)
-        if not words:
-            return numbers
-    return table.texts(column)
