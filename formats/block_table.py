@@ -18,16 +18,26 @@ from . import columns
 from .block_choices import Blocks, Choices, Positions
 from .block_columns import Variables, index_columns, read_variables, size_columns
 from .block_grids import blocks_from_grid, is_bare_grid
+from .block_packages import without_package_extras
 from .sub_blocks import merge_sub_blocks
 from .table import Table
 
+_SUSPICIOUS_FILL = 1e-3
+
 
 def blocks_from_table(table: Table, choices: Choices, runner: Runner) -> Blocks:
+    table, remarks = without_package_extras(table)
     if not len(table):
         raise InputError(f"'{table.name}' has no rows of data. Export the model again.")
     blocks = (blocks_from_grid if is_bare_grid(table, choices) else _from_rows)(
         table, choices, runner
     )
+    blocks.variables.warnings.extend(remarks)
+    if len(blocks.indices) < _SUSPICIOUS_FILL * blocks.grid.block_count:
+        blocks.variables.warnings.append(
+            f"The file fills only {len(blocks.indices):,} of {blocks.grid.block_count:,} blocks "
+            "around it. Look for a stray coordinate."
+        )
     values = blocks.variables.values
     if not values or np.isnan(next(iter(values.values()))).any():
         name = unused_name(DOMAIN if DOMAIN not in map(str.lower, values) else "inside", values)
@@ -110,12 +120,11 @@ def _place(
     if sizes is None and _are_indices(points[:, :axes], known, choices.positions, variables):
         grid, indices = _by_index(table, points, axes, known, variables)
     elif sizes is None:
-        grid, indices = _by_centre(points, known, choices.positions, variables)
+        grid, indices = _by_centre(points, known, choices.positions, variables, runner)
     else:
         if choices.positions is Positions.CORNERS:
-            points = (
-                points + sizes / 2 @ Grid((0, 0, 0), (1, 1, 1), (1, 1, 1), known.azimuth or 0).axes
-            )
+            axes_of_grid = Grid((0, 0, 0), (1, 1, 1), (1, 1, 1), known.azimuth or 0).axes
+            points = points + sizes / 2 @ axes_of_grid
         return merge_sub_blocks(table, points, sizes, variables, choices, runner)
     require_fit(grid, runner.memory, "Look for a stray coordinate, or a wrong block size.")
     return _once_each(table, grid, indices, variables)
@@ -159,12 +168,12 @@ def _by_index(
 
 
 def _by_centre(
-    points: Floats, known: Known, positions: Positions, variables: Variables
+    points: Floats, known: Known, positions: Positions, variables: Variables, runner: Runner
 ) -> tuple[Grid, Integers]:
     if positions is Positions.CORNERS:
-        frame = regular_lattice(points, dataclasses.replace(known, origin=None)).grid
+        frame = regular_lattice(points, dataclasses.replace(known, origin=None), runner).grid
         points = points + np.divide(frame.size, 2) @ frame.axes
-    lattice = regular_lattice(points, known)
+    lattice = regular_lattice(points, known, runner)
     if lattice.assumed:
         variables.warnings.append(
             f"The file has one block along {' and '.join(lattice.assumed)} and gives no size for "

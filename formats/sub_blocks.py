@@ -30,7 +30,7 @@ def merge_sub_blocks(
     choices: Choices,
     runner: Runner,
 ) -> Blocks:
-    grid = parent_lattice(centres, sizes, choices.known).grid
+    grid = parent_lattice(centres, sizes, choices.known, runner.part(1, 1)).grid
     require_fit(grid, runner.memory, "Look for a stray coordinate, or a wrong block size.")
     indices, overlap = box_overlap(centres, sizes, grid, runner.memory)
     volumes, values = sizes.prod(axis=1), dict(variables.values)

@@ -8,6 +8,7 @@ import numpy as np
 from ..arrays import Floats, Integers, Triple
 from ..errors import InputError
 from ..grid import Grid
+from ..runner import Runner
 from .layout import blocks_to_cover, triple
 from .rotation import distinct_plan, gather, neighbour_steps, roundest, row_azimuth, turn
 
@@ -42,14 +43,15 @@ class Irregular(InputError):
         self.row = row
 
 
-def regular_lattice(centres: Floats, known: Known) -> Lattice:
+def regular_lattice(centres: Floats, known: Known, runner: Runner | None = None) -> Lattice:
     """The smallest grid, or the one from the known origin, with these among its block centres."""
-    relative = centres - centres[0]
-    plan = distinct_plan(relative)
+    runner = runner or Runner()
+    plan = distinct_plan(centres - centres[0])
     steps = neighbour_steps(plan)
     spacing = float(np.quantile(np.hypot(*steps.T), 0.05)) if len(steps) else 1.0
     fits, faults = [], []
     for azimuth in _azimuths(plan, steps, known):
+        runner.check()
         try:
             fits.append(_fit(centres, azimuth, known, spacing))
         except Irregular as fault:
@@ -64,7 +66,9 @@ def regular_lattice(centres: Floats, known: Known) -> Lattice:
     return max(fits, key=lambda fit: _preference(fit.grid, centres))
 
 
-def parent_lattice(centres: Floats, sizes: Floats, known: Known) -> Lattice:
+def parent_lattice(
+    centres: Floats, sizes: Floats, known: Known, runner: Runner | None = None
+) -> Lattice:
     """A grid that covers blocks of many sizes: by default, that of the largest of them."""
     plan = distinct_plan(centres - centres[0])
     size = known.size or triple(sizes.max(axis=0))
@@ -74,7 +78,7 @@ def parent_lattice(centres: Floats, sizes: Floats, known: Known) -> Lattice:
     plan = common if len(common) > 1 else plan
     azimuths = _azimuths(plan, neighbour_steps(plan), known)
     own = Known(triple(sizes.max(axis=0)))
-    fits = [_cover(centres, sizes, azimuth, own) for azimuth in azimuths]
+    fits = list((runner or Runner()).map(lambda each: _cover(centres, sizes, each, own), azimuths))
     best = max(fits, key=lambda fit: (-round(fit.misfit, 2), *_preference(fit.grid, centres)))
     return _cover(centres, sizes, best.grid.azimuth, Known(size, known.origin))
 

@@ -1,6 +1,6 @@
 from .. import parameters as p
 from ..declaration import Topic, declare
-from . import _blocks
+from . import _blocks, _samples
 
 
 @declare(
@@ -55,6 +55,7 @@ def reconcile() -> list[p.Parameter]:
         *_blocks.tonnage(),
         *_mined_options(),
         *_plant_options(),
+        *_samples.value_rules(),
         *_short_term_options(),
         p.features_output("OUTPUT", "Reconciliation", "A row per comparison and period.", "any"),
         p.block_model_output("DIFFERENCES", "Differences", "Grade control less resource model."),

@@ -5,13 +5,13 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ...algorithms.arrays import Booleans, Floats
+from ...algorithms.arrays import Booleans
 from ...algorithms.errors import InputError
 from ...algorithms.recoverable.reconciliation import Ledger, Periods, Span
 from ...formats import columns
-from ...formats.assays import read_values
 from ...formats.dates import DateOrder, read_periods
 from ...formats.table import Table
+from ..grades import read_grade
 from ..job import Job
 from ..tables import read_layer
 
@@ -90,7 +90,7 @@ def read_plant(job: Job, grades: Sequence[str]) -> Ledger:
         table, _TONNES, job.text("PLANT_TONNES"), [name for name in assays if name]
     )
     job.log(f"The plant's tonnes are '{weighed}'; its grades, {', '.join(filter(None, assays))}.")
-    tonnes = _read(job, table, weighed)
+    tonnes = read_grade(job, table, weighed)
     for row in np.flatnonzero(tonnes < 0)[:1]:
         raise InputError(f"{table.place(weighed, row)} holds negative tonnes. Correct it.")
     known = ~np.isnan(tonnes)
@@ -100,19 +100,12 @@ def read_plant(job: Job, grades: Sequence[str]) -> Ledger:
         job.warn(f"{(~known).sum():,} rows of '{table.name}' have no tonnes and were set aside.")
     sums = [tonnes]
     for column in assays:
-        values = _read(job, table, column) if column else np.full(len(table), np.nan)
+        values = read_grade(job, table, column) if column else np.full(len(table), np.nan)
         if column and (gaps := int((np.isnan(values) & (tonnes > 0)).sum())):
             job.warn(f"{gaps:,} rows have tonnes but no {column}, and take their period's mean.")
         sums += [np.nan_to_num(values) * tonnes, ~np.isnan(values) * tonnes]
     kept = Periods(periods.months[known], periods.span, periods.is_dated)
     return Ledger(kept, np.column_stack(sums)[known])
-
-
-def _read(job: Job, table: Table, column: str) -> Floats:
-    values = read_values(table, column)
-    for note in values.notes:
-        job.log(note)
-    return values.numbers
 
 
 def _grade_columns(job: Job, table: Table, grades: Sequence[str]) -> list[str | None]:

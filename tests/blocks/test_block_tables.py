@@ -143,3 +143,27 @@ def test_an_elevation_that_is_text_is_named(tmp_path):
     (tmp_path / "b.csv").write_text("x,y,z,cu\n5,5,104-,.5\n15,5,104-,.7\n5,15,99-,.9")
     with pytest.raises(InputError, match="column 'z', row 2 holds the text '104-'"):
         read(tmp_path / "b.csv")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "centroid_x,centroid_y,centroid_z,dim_x,dim_y,dim_z,au\nVariable descriptions:,,,,,,Gold\n"
+        "Variable types:,,,,,,float\nVariable defaults:,,,,,,-99\n"
+        "5,10,2,10,20,4,1.5\n15,10,2,10,20,4,-99",
+        "Y,X,Z,_Y,_X,_Z,au\n10,5,2,20,10,4,1.5\n10,15,2,20,10,4,",
+        "XC,YC,ZC,XINC,YINC,ZINC,au,XMORIG,NX\n5,10,2,10,20,4,1.5,0,9\n15,10,2,10,20,4,-,0,9",
+        "# block size: 10 20 4\nX,Y,Z,dX,dY,dZ,au\n5,10,2,10,20,4,1.5\n15,10,2,10,20,4,",
+    ],
+    ids=["vulcan", "surpac", "datamine", "leapfrog"],
+)
+def test_the_layouts_of_mine_planning_packages(tmp_path, text):
+    (tmp_path / "b.csv").write_text(text)
+    blocks = read(tmp_path / "b.csv")
+    assert blocks.grid == Grid((0, 0, 0), (10, 20, 4), (2, 1, 1))
+    np.testing.assert_equal(blocks.variables.values, {"domain": [1, 1], "au": [1.5, np.nan]})
+
+
+def test_a_far_stray_on_the_grid_is_remarked(tmp_path):
+    (tmp_path / "b.csv").write_text("x,y,cu\n5,5,1\n15,5,1\n5,15,1\n15,15,1\n5005,905,1")
+    assert any("stray" in warning for warning in read(tmp_path / "b.csv").variables.warnings)
