@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from matplotlib.collections import PolyCollection
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from ..algorithms.arrays import Floats
-from ..algorithms.grade_control.classes import CLASS_COLOURS, CLASS_NAMES
+from ..algorithms.grade_control.classes import CLASS_COLOURS, CLASS_NAMES, goes_to_plant
 from ..algorithms.grade_control.shapes import all_shapes, shape_index
 from ..algorithms.grade_control.totals import Totals
 from ..algorithms.grade_control.units import UnitHistory, UnitRules
@@ -28,6 +28,7 @@ from .selection import (
 )
 
 _SHAPES_IN_A_ROW = 11
+_MOST_OUTLINED = 200
 _UNIT_SQUARE = np.array([[0, 0], [1, 0], [1, 1], [0, 1]])
 
 
@@ -86,7 +87,7 @@ def _add_results(
 def plan_view(values: Floats, grid: Grid, **look: Any) -> tuple[Figure, Any]:
     """A bench drawn along the model's own axes, and its image."""
     width, height = np.multiply(grid.size[:2], grid.counts[:2])
-    figure, (axes,) = new_figure(height=float(np.clip(7 * height / width + 0.7, 2.5, 7.5)))
+    figure, (axes,) = new_figure(height=float(np.clip(6.3 * height / width + 0.8, 2.5, 7.5)))
     west, south = (0, 0) if grid.azimuth else grid.origin[:2]
     extent = (west, west + width, south, south + height)
     image = axes.imshow(values, origin="lower", extent=extent, interpolation="nearest", **look)
@@ -101,8 +102,21 @@ def _class_map(classes: Floats, grid: Grid) -> Figure:
     colours = ListedColormap(list(CLASS_COLOURS.values()))
     figure, image = plan_view(classes, grid, cmap=colours, vmin=0.5, vmax=4.5)
     keys = [Patch(color=CLASS_COLOURS[code], label=name) for code, name in CLASS_NAMES.items()]
-    image.axes.legend(handles=keys, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)
+    above = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "ncol": 4, "frameon": False}
+    image.axes.legend(handles=keys, **above)
+    if max(classes.shape) <= _MOST_OUTLINED:
+        west, _, south, _ = image.get_extent()
+        edges = _plant_edges(classes) * grid.size[:2] + (west, south)
+        image.axes.add_collection(LineCollection(edges, colors="black", linewidths=0.6))
     return figure
+
+
+def _plant_edges(classes: Floats) -> Floats:
+    """The sides of blocks around what goes to the plant, as pairs of columns and rows."""
+    sent = np.pad(goes_to_plant(classes), 1)
+    upright = np.argwhere(np.diff(sent[1:-1], axis=1))[:, None, ::-1] + _UNIT_SQUARE[[0, 3]]
+    level = np.argwhere(np.diff(sent[:, 1:-1], axis=0))[:, None, ::-1] + _UNIT_SQUARE[[0, 1]]
+    return np.concatenate([upright, level])
 
 
 def _curves(selection: Selection, profits: Floats, objectives: Floats | None) -> Figure:

@@ -1,5 +1,6 @@
 """The parts that the reports of grade control and of dig limits share."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -122,15 +123,16 @@ def add_comparison(page: Page, selection: Selection) -> None:
 def add_breakdowns(page: Page, selection: Selection) -> None:
     ledger, grid, word = selection.ledger, selection.grid, selection.word
     stages = {stage: stage_name(stage, selection.names) for stage in ledger.stages}
+    floors = {bench: f"{grid.floor(bench):.10g}" for bench in ledger.benches}
     has_stages = list(stages) != [NO_STAGE]
     if has_stages:
         rows = [([name], ledger.total(stage=stage)) for stage, name in stages.items()]
         _add_breakdown(page, selection, [word], rows)
-    rows = [([grid.bench_name(bench)], ledger.total(bench)) for bench in ledger.benches]
+    rows = [([floors[bench]], ledger.total(bench)) for bench in ledger.benches]
     _add_breakdown(page, selection, ["bench"], rows)
     if has_stages and len(ledger.benches) > 1:
         keys = sorted(ledger.entries, key=lambda key: (key[1], -key[0]))
-        rows = [([stages[key[1]], grid.bench_name(key[0])], ledger.entries[key]) for key in keys]
+        rows = [([stages[key[1]], floors[key[0]]], ledger.entries[key]) for key in keys]
         _add_breakdown(page, selection, [word, "bench"], rows)
 
 
@@ -145,7 +147,8 @@ def _add_breakdown(
             "Mined t",
             *feed_header(rows[0][1].chosen),
             "% of free",
-            f"SMU {selection.smu_name(side)}, % of free",
+            "SMU, % of free",
+            "Equivalent SMU side",
         ],
         (
             [
@@ -153,11 +156,20 @@ def _add_breakdown(
                 entry.chosen.tonnes(),
                 *feed_cells(entry.chosen),
                 *map(_share_of_free, (entry.chosen, entry.smus[side])),
+                _equivalent_length(entry, selection.grid),
             ]
             for labels, entry in rows[:_MOST_ROWS]
         ),
-        f"The first {_MOST_ROWS:,} of {len(rows):,} rows." if len(rows) > _MOST_ROWS else "",
+        f"The SMU is {selection.smu_name(side)}."
+        + " Benches go by their floor." * ("bench" in keys)
+        + f" These are the first {_MOST_ROWS:,} of {len(rows):,} rows." * (len(rows) > _MOST_ROWS),
     )
+
+
+def _equivalent_length(entry: Comparison, grid: Grid) -> float | None:
+    """The side of a square with the area of the SMU that earns the same."""
+    side = entry.equivalent_side if entry.chosen.free_profit else None
+    return side and float(f"{side * math.sqrt(grid.size[0] * grid.size[1]):.3g}")
 
 
 def _share_of_free(totals: Totals) -> float:

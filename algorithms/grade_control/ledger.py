@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..arrays import Floats, Integers
+from ..runner import Runner
 from .classes import classify
 from .smu import SMU_SIDES, equivalent_side, select_by_smu
 from .totals import Totals, total_by_group
@@ -64,14 +65,13 @@ class Ledger:
     yardstick: int
     entries: dict[tuple[int, float], Comparison] = field(default_factory=dict)
 
-    def record(self, number: int, bench: Bench, classes: Floats) -> None:
+    def record(self, number: int, bench: Bench, classes: Floats, runner: Runner) -> None:
         stages, zones = bench.zones()
-        smus = {
-            side: bench.totals(
-                classify(bench.profit, select_by_smu(bench.profit, side, zones)), zones
-            )
-            for side in sorted({*SMU_SIDES, self.yardstick})
-        }
+        smus = {}
+        for side in sorted({*SMU_SIDES, self.yardstick}):
+            runner.check()
+            to_plant = select_by_smu(bench.profit, side, zones)
+            smus[side] = bench.totals(classify(bench.profit, to_plant), zones)
         for zone, totals in enumerate(bench.totals(classes, zones)):
             by_side = {side: by_zone[zone] for side, by_zone in smus.items()}
             self.entries[number, stages[zone]] = Comparison(totals, by_side)

@@ -21,6 +21,8 @@ from .selection import SelectionWriter
 from .stages import read_schedule, read_stages
 from .unit_rules import describe_rules, read_start, read_unit_rules
 
+_MANY_SHORT = 0.2
+
 
 def run(job: Job) -> None:
     rules, model = read_unit_rules(job), job.block_model("INPUT")
@@ -49,6 +51,11 @@ def run(job: Job) -> None:
     selection = writer.finish("Grade control")
     named_periods = _checked_periods(job, by_period, period_names)
     job.log(f"{history.describe(rules.size)}.")
+    if history.short_units > _MANY_SHORT * history.units:
+        job.warn(
+            "Many units are cut short by the edges of benches and stages. Short units select more "
+            "finely than full ones, so dilution and loss are understated; smaller blocks help."
+        )
     job.results["OBJECTIVE"] = float(history.objectives[-1])
     if job.wants("REPORT"):
         facts = {

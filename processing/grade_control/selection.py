@@ -52,7 +52,7 @@ class SelectionWriter:
         for name, values in {**own, **bench.grades}.items():
             self._job.runner.check()
             self.model.write_bench(name, number, values)
-        self.ledger.record(number, bench, classes)
+        self.ledger.record(number, bench, classes, self._job.runner)
         self._unweighed += int((np.isfinite(classes) & np.isnan(bench.tonnes)).sum())
         if (ore := int((bench.profit > 0).sum())) > self._most_ore:
             self._most_ore, self._pictured = ore, (number, classes)

@@ -7,7 +7,7 @@ from ...formats.staging import require_disk
 from ..job import Job
 
 # Bytes for each block of a bench, from the peak memory of runs on large benches.
-_WORKING_BYTES, _BYTES_PER_GRADE = 400, 40
+_WORKING_BYTES, _BYTES_PER_GRADE = 500, 40
 
 
 def bench_memory(grid: Grid, grades: int) -> int:
@@ -23,6 +23,6 @@ def announce_size(job: Job, writer: BlockModelWriter, memory: float, other_disk:
     disk = 4 * writer.grid.block_count * len(writer.variables) + other_disk
     require_disk(writer.path.parent, disk, "The result")
     job.log(
-        f"{writer.grid.block_count:,} blocks need about {format_bytes(memory)} of memory, and "
+        f"{writer.grid.block_count:,} blocks need about {format_bytes(memory)} of memory beyond QGIS's own, and "
         f"about {format_bytes(disk)} of disk before compression."
     )
