@@ -23,6 +23,6 @@ def announce_size(job: Job, writer: BlockModelWriter, memory: float, other_disk:
     disk = 4 * writer.grid.block_count * len(writer.variables) + other_disk
     require_disk(writer.path.parent, disk, "The result")
     job.log(
-        f"{writer.grid.block_count:,} blocks need about {format_bytes(memory)} of memory beyond QGIS's own, and "
-        f"about {format_bytes(disk)} of disk before compression."
+        f"{writer.grid.block_count:,} blocks need about {format_bytes(memory)} of memory "
+        f"beyond QGIS's own, and about {format_bytes(disk)} of disk before compression."
     )

@@ -55,6 +55,11 @@ def _read_schedule_table(job: Job, model: BlockModel, stages: Stages) -> Schedul
     schedule = Schedule.from_rows(rows, model.grid, stages.names)
     for note in table.notes:
         job.log(note)
+    if 0 < (unnamed := sum(not row.stage for row in rows)) < len(rows):
+        job.warn(
+            f"{unnamed:,} rows of '{table.name}' name no stage, and so stand for every stage. If "
+            "they come from merged cells, fill the stage in on each row."
+        )
     if len(rows) < len(table) or schedule.unplaced:
         job.warn(
             f"Of the {len(table):,} rows of '{table.name}', {len(table) - len(rows):,} have no "
