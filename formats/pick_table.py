@@ -88,12 +88,20 @@ def read_picks(table: Table, geometries: Objects | None, chosen: PickColumns) ->
     grades = [read_values(table, name, chosen.rules) for name in (*variables, density) if name]
     notes += [note for values in grades for note in values.notes]
     values = np.array([column.numbers for column in grades]).reshape(-1, len(table)).T
-    samples = Picks(holes, seams, limbs, roofs, floors, values, np.ones(len(table))).select(picked)
+    samples = Picks(holes, seams, limbs, roofs, floors, values, _net(table)).select(picked)
     picks = merge_samples(samples)
     barren = _barren_holes(holes, seams, status, geometries, roofs, picks)
     _count_rows(status, seams, picked, len(picks), notes, warnings)
     _count_gaps(picks, notes, warnings)
     return PickTable(picks, barren, variables, density, notes, warnings)
+
+
+def _net(table: Table) -> Floats:
+    """The share of each row that is seam, where Intersections has measured the parting."""
+    if not {"parting", "length"} <= set(table.columns):
+        return np.ones(len(table))
+    parting, length = table.numbers("parting"), table.numbers("length")
+    return np.clip(1 - np.nan_to_num(parting / np.where(length > 0, length, np.nan)), 0, 1)
 
 
 def _status(table: Table) -> Objects:
@@ -121,13 +129,14 @@ def _count_rows(
 def _count_gaps(picks: Picks, notes: list, warnings: list) -> None:
     if gapped := (picks.net < 0.99).sum():
         notes.append(
-            f"{gapped:,} intersections have gaps between their rows. A gap counts as seam, at the "
-            "grade of the rest."
+            f"{gapped:,} intersections hold partings or gaps. These count as seam, and where "
+            "they have no assay take the grade of the rest."
         )
     if len(apart := picks.holes[picks.net < 0.5]):
+        holes = ", ".join(list(dict.fromkeys(apart))[:8])
         warnings.append(
-            f"In {len(apart):,} intersection(s) the gaps are longer than the rows "
-            f"({', '.join(apart[:8])}). If a hole cuts a seam twice, as in a fold or a split, name "
+            f"In {len(apart):,} intersection(s) partings and gaps are longer than the seam "
+            f"({holes}). If a hole cuts a seam twice, as in a fold or a split, name "
             "the parts in a limb column or as separate seams."
         )
 

@@ -10,7 +10,7 @@ import numpy as np
 from ..algorithms.arrays import Floats, Integers
 from ..algorithms.blocks.variables import unused_name
 from ..algorithms.grid import Grid
-from ..algorithms.surfaces.seam import pick_misfit, thickness_kinds
+from ..algorithms.surfaces.seam_measures import pick_misfit, thickness_kinds
 from ..algorithms.surfaces.seam_sheets import Sheet
 from ..algorithms.surfaces.seam_totals import Resource
 from .block_style import ramp_legend, style_document
@@ -28,6 +28,7 @@ def total_columns(resources: Sequence[Resource]) -> dict[str, Any]:
         "thickness": [resource.true_thickness for resource in resources],
         "volume": [resource.body.volume for resource in resources],
         "tonnes": [resource.tonnes for resource in resources],
+        "parting": [resource.parting for resource in resources],
     }
     for variable in resources[0].grades:
         name = unused_name(variable, columns)

@@ -180,7 +180,7 @@ class Sheets:
         extent, grid = item.extent(), QgsLayoutItemMapGrid("Coordinates", item)
         per_mm = extent.width() / item.rect().width()
         steps = [
-            round_step(min(22 * per_mm, length / 2.6) / axis.stretch) * axis.stretch
+            round_step(min(17 * per_mm, length / 2.6) / axis.stretch) * axis.stretch
             for axis, length in ((x, extent.width()), (y, extent.height()))
         ]
         grid.setIntervalX(steps[0])

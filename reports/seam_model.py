@@ -7,7 +7,7 @@ import numpy as np
 
 from ..algorithms.arrays import Floats
 from ..algorithms.grid import Grid
-from ..algorithms.surfaces.seam import pick_misfit
+from ..algorithms.surfaces.seam_measures import pick_misfit
 from ..algorithms.surfaces.seam_totals import Resource
 from .figures import PALETTE, literal, new_figure
 from .page import Page

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
+from scipy import ndimage
 
 from ..algorithms.arrays import Floats
 from ..algorithms.grid import Grid
@@ -63,11 +64,12 @@ def plan_panel(
         marks += [_bands(surface, classes), lines]
     elif shadow is not None:
         if not is_steep and np.isfinite(shadow.thickness).any():
-            classes = Classes.spanning(f"Vertical thickness, {unit}", shadow.thickness)
+            classes = Classes.spanning(_thickness_title("Vertical", scene, unit), shadow.thickness)
             marks.append(_bands(Raster("", shadow.thickness, shadow.grid), classes))
         name = "Hangingwall" if is_steep else "Top"
         lines, contoured = _contours(Raster(f"{name} elevation", shadow.height, shadow.grid))
         marks.append(lines)
+        contoured += f" {unit}"
     if shadow is not None:
         marks.append(shadow.outlines)
     traces = np.concatenate([cut.section.trace for cut in cuts])
@@ -90,13 +92,19 @@ def long_section(scene: Scene, plane: Plane, unit: str) -> tuple[Panel, Classes 
     shadow = cast_shadow([Mesh(m.vertices - left, m.triangles, m.name) for m in scene.meshes], axes)
     marks, classes = [shadow.outlines], None
     if np.isfinite(shadow.thickness).any():
-        classes = Classes.spanning(f"Horizontal thickness, {unit}", shadow.thickness)
+        classes = Classes.spanning(_thickness_title("Horizontal", scene, unit), shadow.thickness)
         marks.append(_bands(Raster("", shadow.thickness, shadow.grid), classes))
     if scene.holes is not None:
         segments = (scene.holes.segments - left) @ axes.T
         marks += _positions(*_pierce_points(segments, scene.holes, shadow))
     bounds = shadow.grid.outline()[[0, 2]].ravel()
-    return Panel(f"Long section, looking {compass(looking)}", str(plane), bounds, marks), classes
+    return Panel(
+        f"Long section, looking {compass(looking)}", str(plane).replace("s", "S", 1), bounds, marks
+    ), classes
+
+
+def _thickness_title(direction: str, scene: Scene, unit: str) -> str:
+    return f"{direction} thickness{' of all' * (len(scene.meshes) > 1)}, {unit}"
 
 
 def _pierce_points(segments: Floats, holes: Holes, shadow: Shadow) -> tuple[np.ndarray, Floats]:
@@ -104,7 +112,9 @@ def _pierce_points(segments: Floats, holes: Holes, shadow: Shadow) -> tuple[np.n
     steps = int(np.clip(500_000 // len(segments), 2, 200))
     points = np.linspace(segments[:, 0], segments[:, 1], steps, axis=1).reshape(-1, 3)
     cells, owners = shadow.grid.locate(points * (1, 1, 0)), np.repeat(holes.numbers, steps)
-    gaps = np.abs(np.where(cells >= 0, shadow.height.ravel()[cells], np.nan) - points[:, 2])
+    # Widened a little, for the holes on the very rim.
+    face = ndimage.maximum_filter(np.nan_to_num(shadow.height, nan=-np.inf), 5)
+    gaps = np.abs(np.where(cells >= 0, face.ravel()[cells], np.nan) - points[:, 2])
     order = np.lexsort((gaps, owners))
     best = order[np.unique(owners[order], return_index=True)[1]]
     best = best[gaps[best] < 10 * shadow.grid.size[0]]

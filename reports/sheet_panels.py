@@ -107,18 +107,21 @@ def section_panel(cut: Cut, exaggeration: float, classes: dict[Role, Classes]) -
     section = cut.section
     has_blocks = any(shapes.kind is Kind.BLOCK for shapes in cut.shapes)
     marks = [mark for shapes in cut.shapes for mark in _marks(shapes, classes, has_blocks)]
+    bounds = cut.focus
     reach = max((np.abs(s.offsets).max() for s in cut.shapes if s.kind is Kind.HOLE), default=None)
     holes = "" if reach is None else f"; holes up to {np.ceil(reach):.0f} off the plane"
     if section.is_plan:
-        return Panel(section.name, f"plan{holes}", cut.bounds, marks, is_plan=True)
+        return Panel(section.name, f"Plan{holes}", bounds, marks, is_plan=True)
     start, end = (f"{x:.0f} E {y:.0f} N" for x, y in section.trace[[0, -1]])
     title = f"Section {section.name}, looking {compass(section.looking)}"
-    west, _, east, top = cut.bounds
+    west, _, east, top = bounds
+    for names in (mark.geometries for mark in marks if mark.role is Role.HOLE_NAME):
+        names[:] = shapely.points(np.minimum(shapely.get_coordinates(names), (np.inf, top)))
     marks.append(end_names(section.name, np.array([[west, top], [east, top]])))
     if len(bends := section.chainage[1:-1]):
-        ends = np.stack(np.broadcast_arrays(bends[:, None], cut.bounds[1::2]), axis=-1)
+        ends = np.stack(np.broadcast_arrays(bends[:, None], bounds[1::2]), axis=-1)
         marks.append(Marks(Role.TRACE, shapely.linestrings(ends)))
-    return Panel(title, f"{start} to {end}{holes}", cut.bounds, marks, exaggeration)
+    return Panel(title, f"{start} to {end}{holes}", bounds, marks, exaggeration)
 
 
 def _marks(shapes: Shapes, classes: dict[Role, Classes], has_blocks: bool) -> list[Marks]:

@@ -6,7 +6,7 @@ from ..algorithms.arrays import Floats
 from .page import format_number
 
 _MOST_ROWS = 12
-_MOST_GRADES = 4
+_MOST_GRADES = 5
 
 
 def quantity_rows(

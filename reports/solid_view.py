@@ -11,9 +11,9 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
 from ..algorithms.arrays import Floats
+from ..algorithms.surfaces import section_series as series
 from ..algorithms.surfaces.mesh import Mesh
 from ..algorithms.surfaces.rendering import image_grid, project_mesh, shade_faces, view_axes
-from ..algorithms.surfaces.section_series import parallel_sections
 from ..algorithms.surfaces.slicing import line_segments, slice_mesh
 
 _DPI = 250
@@ -56,15 +56,15 @@ def view_png(subject: Subject, view: Viewpoint, size: tuple[float, float], wire:
     holes = view.project(subject.holes[:: len(subject.holes) // _MOST_HOLE_PIECES + 1])
     if wire:
         for mesh, colour in zip(subject.meshes, subject.colours, strict=True):
-            _draw_lines(
-                axes, view.project(_wires(mesh, view)), np.multiply(to_rgb(colour), 0.7), 0.25
-            )
+            _draw_lines(axes, view.project(_wires(mesh)), np.multiply(to_rgb(colour), 0.7), 0.25)
     elif subject.meshes:
         holes = _draw_shaded(axes, subject, view, holes, int(max(size) / 25.4 * _DPI))
     _draw_lines(axes, view.project(subject.lines), subject.line_colours, 0.6)
     _draw_lines(axes, holes, "#333333", 0.25)
-    axes.update_datalim(corners)
-    axes.set_aspect("equal", adjustable="datalim")
+    # Room for the collars too, unless they lie so far off that the subject would shrink away.
+    reach = 0.3 * np.ptp(corners, axis=0)
+    ends = np.clip(holes[..., :2].reshape(-1, 2), corners.min(0) - reach, corners.max(0) + reach)
+    corners = np.concatenate([corners, ends])
     centre, span = (corners.min(0) + corners.max(0)) / 2, np.ptp(corners, axis=0)
     half = 0.55 * (span / size).max() * np.array(size)
     axes.set(
@@ -120,7 +120,7 @@ def _draw_shaded(
     seen = project_mesh(vertices, triangles, grid)
     image = (np.dstack([colours[seen.face], seen.face >= 0]) * 255).astype(np.uint8)
     (west, south), _, (east, north), _ = grid.outline()
-    axes.imshow(image, origin="lower", extent=(west, east, south, north), zorder=1)
+    axes.imshow(image, origin="lower", extent=(west, east, south, north), zorder=1, aspect="auto")
     steps = int(np.clip(_MOST_HOLE_PIECES // max(len(holes), 1), 1, 60))
     points = holes[:, :1] + np.linspace(0, 1, steps + 1)[:, None] * (holes[:, 1:] - holes[:, :1])
     pieces = np.stack([points[:, :-1], points[:, 1:]], axis=2).reshape(-1, 2, 3)
@@ -129,11 +129,13 @@ def _draw_shaded(
     return pieces[~((cells >= 0) & (seen.height.ravel()[cells] > middles[:, 2]))]
 
 
-def _wires(mesh: Mesh, view: Viewpoint) -> Floats:
+def _wires(mesh: Mesh) -> Floats:
     """Slices in two directions, which read better than the edges of thousands of triangles."""
-    lines = []
-    for azimuth in (view.azimuth + 35, view.azimuth + 125):
-        for section in parallel_sections(mesh.vertices, azimuth, 30)[0]:
-            flat = slice_mesh(section, mesh.vertices, mesh.triangles, closed=False)
-            lines.append(section.to_world(flat))
+    points, azimuth = mesh.vertices, series.across_azimuth(mesh.vertices)
+    sections = series.parallel_sections(points, azimuth, 30)[0]
+    if series.attitude(points).is_horizontal:
+        sections += series.parallel_sections(points, azimuth + 90, 20)[0]
+    else:
+        sections += series.level_plans(points, series.level_series(points, 20))
+    lines = [each.to_world(slice_mesh(each, points, mesh.triangles, False)) for each in sections]
     return line_segments(np.array(lines, dtype=object))[0]

@@ -80,14 +80,16 @@ def merge_samples(samples: Picks) -> Picks:
     owners = np.tile(groups, 2)
     one_end = _farthest(ends, owners, samples.middles[first])
     other_end = _farthest(ends, owners, one_end)
-    lengths = samples.lengths * samples.net
+    lengths = samples.lengths
     grades = np.full((len(first), samples.grades.shape[1]), np.nan)
     for index, values in enumerate(samples.grades.T):
         assayed = np.bincount(groups, np.where(np.isnan(values), 0, lengths))
         metal = np.bincount(groups, np.nan_to_num(values) * lengths)
         np.divide(metal, assayed, out=grades[:, index], where=assayed > 0)
     span = np.linalg.norm(one_end - other_end, axis=1)
-    net = np.divide(np.bincount(groups, lengths), span, out=np.ones(len(span)), where=span > 0)
+    net = np.divide(
+        np.bincount(groups, lengths * samples.net), span, out=np.ones(len(span)), where=span > 0
+    )
     return dataclasses.replace(
         samples.select(first),
         hangingwall=one_end,

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,8 +16,9 @@ from ..memory import require_memory
 from ..runner import Runner, spans
 from .mesh import Mesh
 from .picks import BarrenHole, Picks
-from .plane import convert_thickness
+from .seam_fields import Field
 from .seam_limits import room
+from .seam_measures import cell_slopes
 from .seam_settings import SeamSettings
 from .seam_sheets import Sheet, fit_sheets
 from .solid import close_solid, mesh_outline, slit_outline, trim
@@ -25,6 +27,8 @@ from .solid import close_solid, mesh_outline, slit_outline, trim
 _KNIFE_EDGE = 0.001
 _DEFAULT_CELLS = 50_000
 _SOLID_NODES = (2_500, 15_000)
+_MOST_NODES = 70_000
+_CLOSE, _TOO_FAR = 0.002, 0.005
 _BYTES_PER_CELL = 150
 
 
@@ -38,7 +42,9 @@ class Body:
     places: Floats
     floor: Floats
     roof: Floats
+    slopes: Floats
     cell_area: float
+    undrilled_area: float
 
     @property
     def thickness(self) -> Floats:
@@ -83,8 +89,9 @@ def model_seams(
         least = max(settings.min_thickness, _KNIFE_EDGE)
         for index, sheet in enumerate(sheets):
             body = _build(sheet, sheets, grid, least, runner.part(0.3, 1).step(index, len(sheets)))
-            if len(body.cells) and len(body.solid.triangles):
+            if body is not None and len(body.solid.triangles):
                 bodies.append(body)
+                warnings += _cautions(body)
             else:
                 warnings.append(
                     f"'{sheet.name}' is left out: no cell of {grid.size[0]:g} holds it. Check the "
@@ -93,6 +100,19 @@ def model_seams(
     if not bodies:
         raise InputError(" ".join(["No seam could be modelled.", *warnings]))
     return SeamModel(grid, bodies, warnings)
+
+
+def _cautions(body: Body) -> Iterator[str]:
+    if body.undrilled_area:
+        yield (
+            f"An area of {body.undrilled_area:,.0f} of '{body.sheet.name}' is left out, because it "
+            "lies in fault blocks that no hole reaches."
+        )
+    if abs(error := body.solid.volume / body.volume - 1) > _TOO_FAR:
+        yield (
+            f"The solid of '{body.sheet.name}' differs in volume from its cells by {error:+.1%}, "
+            "and the totals come from the cells. Choose a smaller cell size."
+        )
 
 
 def _cover(sheets: list[Sheet], size: float | None, memory: int) -> Grid:
@@ -125,64 +145,50 @@ def _cells_within(outline: shapely.Geometry, grid: Grid) -> Integers:
     return np.flatnonzero(shapely.intersects_xy(outline, x[None, :], y[:, None]))
 
 
-def _build(sheet: Sheet, sheets: list[Sheet], grid: Grid, least: float, runner: Runner) -> Body:
+def _build(
+    sheet: Sheet, sheets: list[Sheet], grid: Grid, least: float, runner: Runner
+) -> Body | None:
+    def presence(places: Floats) -> Floats:
+        """Positive where the seam exists, and NaN in a fault block that no hole reaches."""
+        return np.minimum(sheet.horizon.thickness(places) - least, room(sheet, sheets, places))
+
+    def sampled(function: Callable, cells: Integers, part: Runner) -> Floats:
+        chunks = [grid.centres(cells[span])[:, :2] for span in spans(len(cells), 25_000)]
+        return np.concatenate(list(part.map(function, chunks)), axis=-1)
+
     cells = _cells_within(sheet.outline, grid)
-    places = grid.centres(cells)[:, :2]
-    chunks = [places[span] for span in spans(len(places), 50_000)]
-    sampled = runner.part(0, 0.7).map(_sample, chunks, sheet, sheets, least)
-    floor, thickness, keep = np.concatenate([np.empty((0, 3)), *sampled]).T
-    kept = keep > 0
-    solid = _solid(sheet, sheets, least)
-    runner.progress(1)
-    roof = floor + thickness
-    return Body(sheet, solid, cells[kept], places[kept], floor[kept], roof[kept], grid.size[0] ** 2)
+    if not len(cells) or not ((present := sampled(presence, cells, runner.part(0, 0.2))) > 0).any():
+        return None
+    cells = cells[present > 0]
+    places, area = grid.centres(cells)[:, :2], grid.size[0] ** 2
+    floor, roof = sampled(sheet.horizon.walls, cells, runner.part(0.2, 0.6))
+    outline = sheet.outline
+    if len(cells) < 0.7 * len(present):
+        # A small lens should not spend its triangles on barren ground.
+        outline = outline & shapely.multipoints(places).convex_hull.buffer(
+            3 * grid.size[0], quad_segs=2
+        )
+    nodes = np.clip(25 * outline.area / sheet.spacing**2, *_SOLID_NODES)
+    # An erratic seam needs finer triangles, unless its cells are too coarse to judge by.
+    volumes = [(roof - floor).sum() * area]
+    while True:
+        runner.check()
+        solid = _solid(sheet, outline, presence, least, nodes)
+        if np.isclose(solid.volume, volumes, rtol=_CLOSE).any() or 3 * nodes > _MOST_NODES:
+            break
+        volumes, nodes = [volumes[0], solid.volume], 3 * nodes
+    slopes, undrilled = cell_slopes(grid, cells, (floor + roof) / 2), np.isnan(present).sum() * area
+    return Body(sheet, solid, cells, places, floor, roof, slopes, area, undrilled)
 
 
-def _sample(places: Floats, sheet: Sheet, sheets: list[Sheet], least: float) -> Floats:
-    """Columns of floor, signed thickness and a measure that is positive where the seam exists."""
-    anchor, thickness = sheet.horizon.anchor(places), sheet.horizon.thickness(places)
-    floor = anchor if sheet.horizon.upward else anchor - thickness
-    middle = np.column_stack([places, floor + thickness / 2])
-    keep = np.minimum(thickness - least, room(sheet, sheets, np.nan_to_num(middle)))
-    return np.column_stack([floor, thickness, np.where(np.isfinite(floor), keep, np.nan)])
-
-
-def _solid(sheet: Sheet, sheets: list[Sheet], least: float) -> Mesh:
-    fewest, most = _SOLID_NODES
-    nodes = np.clip(25 * sheet.outline.area / sheet.spacing**2, fewest, most)
-    step = math.sqrt(sheet.outline.area / nodes / 0.866)
-    outline = slit_outline(sheet.outline, sheet.faults, step / 200)
+def _solid(
+    sheet: Sheet, outline: shapely.Geometry, presence: Field, least: float, nodes: float
+) -> Mesh:
+    step = math.sqrt(outline.area / nodes / 0.866)
+    outline = slit_outline(outline, sheet.faults, step / 200)
     walls = np.concatenate([sheet.picks.footwall, sheet.picks.hangingwall])
     picked = np.concatenate([sheet.plane.to_local(walls)[:, :2], sheet.horizon.barren])
-    places, triangles = mesh_outline(outline, step, picked)
-    floor, thickness, keep = _sample(places, sheet, sheets, least).T
-    triangles = triangles[np.isfinite(keep)[triangles].all(axis=1)]
-    columns, triangles = trim(np.column_stack([places, floor, thickness]), triangles, keep)
-    floor, roof = columns[:, 2], columns[:, 2] + np.maximum(columns[:, 3], least)
-    vertices, faces = close_solid(columns[:, :2], floor, roof, triangles)
+    places, triangles = trim(*mesh_outline(outline, step, picked), presence)
+    floor, roof = sheet.horizon.walls(places)
+    vertices, faces = close_solid(places, floor, np.maximum(roof, floor + least), triangles)
     return Mesh(sheet.plane.to_world(vertices), faces, sheet.name)
-
-
-def thickness_kinds(sheet: Sheet, places: Floats, thickness: Floats) -> dict[str, Floats]:
-    """True, vertical and horizontal thickness, from the modelled attitude at each place."""
-    step, middle = sheet.spacing * 1e-4, sheet.horizon.middle(places)
-    slopes = []
-    for offset in np.eye(2) * step:
-        ahead, behind = (
-            sign * (sheet.horizon.middle(places + sign * offset) - middle) for sign in (1, -1)
-        )
-        # The lesser of the two, as the other may step across a fault.
-        slopes.append(np.nan_to_num(np.where(np.abs(behind) < np.abs(ahead), behind, ahead)) / step)
-    normals = np.column_stack([-slopes[0], -slopes[1], np.ones(len(places))]) @ sheet.plane.axes
-    normals /= np.linalg.norm(normals, axis=1, keepdims=True)
-    return convert_thickness(thickness, normals, sheet.plane.axes[2])
-
-
-def pick_misfit(sheet: Sheet) -> Floats:
-    """For each pick, how far the worse of the modelled walls lies from it, along the normal."""
-    floor, roof = (
-        sheet.plane.to_local(wall) for wall in (sheet.picks.footwall, sheet.picks.hangingwall)
-    )
-    below = sheet.horizon.walls(floor[:, :2])[0] - floor[:, 2]
-    above = sheet.horizon.walls(roof[:, :2])[1] - roof[:, 2]
-    return np.maximum(np.abs(below), np.abs(above))

@@ -10,6 +10,7 @@ from scipy.spatial import cKDTree
 from ..arrays import Floats
 from ..runner import Runner
 from .fitting import Method, fit_surface
+from .network import hull_ring
 
 Field: TypeAlias = Callable[[Floats], Floats]
 Bounds: TypeAlias = tuple[float, float, float, float]
@@ -24,32 +25,50 @@ class Interpolator:
     bounds: Bounds
     runner: Runner
 
-    def surface(self, places: Floats, values: Floats, method: Method | None = None) -> Field:
+    def surface(
+        self, places: Floats, values: Floats, method: Method | None = None, fenced: bool = False
+    ) -> Field:
+        """If `fenced`, what is extrapolated beyond the outer holes cannot reach between them."""
         self.runner.check()
         if not spans_area(places):
             return lambda targets: inverse_distance(places, values, targets)
+        points = np.column_stack([places, values])
         return fit_surface(
-            np.column_stack([places, values]),
-            self.method if method is None else method,
+            points,
+            method or self.method,
+            breaklines=[_hull(points)] if fenced else [],
             faults=self.faults,
             extend_to=self.bounds,
             runner=self.runner,
         ).at
 
     def width(self, places: Floats, values: Floats) -> Field:
-        """Held within a factor of two of the linear surface, so that it is positive just where
-        that is: a smooth surface alone would open holes beside thin picks and ponds among barren
-        ones."""
+        """Held within a factor of two of the linear surface, and so positive just where that is.
+
+        A smooth surface alone would open holes beside thin picks, and ponds among barren ones.
+        """
         linear = self.surface(places, values, Method.LINEAR)
-        smooth = linear if self.method == Method.LINEAR else self.surface(places, values)
+        smooth = None if self.method == Method.LINEAR else self.surface(places, values)
         least, most = values.min(), values.max()
+        fenced = self.surface(places, values, Method.LINEAR, True) if least <= 0 else None
 
         def at(targets: Floats) -> Floats:
-            guide = np.clip(linear(targets), least, most)
-            held = np.minimum(np.clip(smooth(targets), guide / 2, guide * 2), 1.25 * most)
-            return np.where(guide > 0, held, guide)
+            widths = np.clip(linear(targets), least, most)
+            if fenced is not None:
+                positive = widths > 0
+                widths[positive] = np.fmin(widths[positive], 2 * fenced(targets[positive]))
+            if smooth is not None:
+                guide = widths[positive := widths > 0]
+                held = np.clip(smooth(targets[positive]), guide / 2, guide * 2)
+                widths[positive] = np.minimum(held, 1.25 * most)
+            return widths
 
         return at
+
+
+def _hull(points: Floats) -> Floats:
+    ring = hull_ring(points)
+    return points[np.append(ring, ring[0])]
 
 
 def spans_area(places: Floats) -> bool:

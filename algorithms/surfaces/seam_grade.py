@@ -40,20 +40,21 @@ class SeamGrade:
 
 
 def estimate_grade(
-    body: Body, variable: int, settings: GradeSettings | None = None, runner: Runner | None = None
+    body: Body, values: Floats, settings: GradeSettings | None = None, runner: Runner | None = None
 ) -> SeamGrade:
     """Divide kriged accumulation by the modelled thickness, or by one kriged with its weights.
 
-    The first is Abbachi's rule, and its flagged cells keep their value so that no metal is lost.
-    The second is a weighted mean of the assays, and its flagged cells are held to their range.
+    `values` holds a grade for each pick of the body. The first way is Abbachi's, and its flagged
+    cells keep their value so that no metal is lost. The second is a weighted mean of the assays,
+    and its flagged cells are held to their range.
     """
     settings, runner = settings or GradeSettings(), runner or Runner()
-    horizon, picks = body.sheet.horizon, body.sheet.picks.select(body.sheet.picks.lengths > 0)
-    assayed = np.isfinite(picks.grades[:, variable])
+    horizon, thick = body.sheet.horizon, body.sheet.picks.lengths > 0
+    picks, assayed = body.sheet.picks.select(thick), np.isfinite(values[thick])
     if not assayed.any():
         return SeamGrade(np.full(len(body.cells), np.nan), np.zeros(len(body.cells), bool))
     places = body.sheet.plane.to_local(picks.middles[assayed])[:, :2]
-    thickness, grades = horizon.picked[assayed, 2], picks.grades[assayed, variable]
+    thickness, grades = horizon.picked[assayed, 2], values[thick][assayed]
     values = np.column_stack([grades * thickness, thickness])
     model = settings.model or _fit(places, values[:, :1], body.sheet.spacing, runner.part(0, 0.2))
     if settings.by_modelled_thickness:

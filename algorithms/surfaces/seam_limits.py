@@ -12,14 +12,17 @@ from .seam_sheets import Sheet
 _LEAST_FOLD = math.radians(10)
 
 
-def room(sheet: Sheet, sheets: list[Sheet], middle: Floats) -> Floats:
-    """Positive at the points of a sheet's middle surface, (n, 3) in its plane, that it may keep."""
-    distance = np.full(len(middle), np.inf)
-    for other in sheets:
-        if other is not sheet and other.seam == sheet.seam:
-            folded = abs(sheet.plane.axes[2] @ other.plane.axes[2]) < math.cos(_LEAST_FOLD)
-            rule = _before_hinge if folded else _nearer_own_holes
-            distance = np.minimum(distance, rule(sheet, other, middle))
+def room(sheet: Sheet, sheets: list[Sheet], places: Floats) -> Floats:
+    """Positive at the u and v that a sheet may keep."""
+    distance = np.full(len(places), np.inf)
+    others = [other for other in sheets if other is not sheet and other.seam == sheet.seam]
+    if not others:
+        return distance
+    middle = np.column_stack([places, np.nan_to_num(sheet.horizon.middle(places))])
+    for other in others:
+        folded = abs(sheet.plane.axes[2] @ other.plane.axes[2]) < math.cos(_LEAST_FOLD)
+        rule = _before_hinge if folded else _nearer_own_holes
+        distance = np.minimum(distance, rule(sheet, other, middle))
     return distance
 
 

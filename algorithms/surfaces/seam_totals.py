@@ -6,17 +6,22 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Floats
-from .seam import Body, thickness_kinds
+from .seam import Body
 from .seam_grade import SeamGrade
+from .seam_measures import thickness_kinds
 
 
 @dataclass(frozen=True, eq=False)
 class Resource:
-    """A body with a density and grades for each cell. Metal is tonnes × grade."""
+    """A body with a density and grades for each cell. Metal is tonnes × grade.
+
+    `parting` is the share of its volume that was logged as other rock.
+    """
 
     body: Body
     density: Floats
     grades: dict[str, SeamGrade]
+    parting: float = 0.0
 
     @property
     def name(self) -> str:
@@ -39,7 +44,8 @@ class Resource:
     @cached_property
     def thicknesses(self) -> dict[str, Floats]:
         """True, vertical and horizontal thickness of each cell."""
-        return thickness_kinds(self.body.sheet, self.body.places, self.body.thickness)
+        body = self.body
+        return thickness_kinds(body.sheet, body.places, body.thickness, body.slopes)
 
     @property
     def area(self) -> float:

@@ -125,6 +125,19 @@ class Cut:
             return np.full(4, np.nan)
         return shapely.total_bounds(np.concatenate([shapes.flat for shapes in self.shapes]))
 
+    @property
+    def focus(self) -> Floats:
+        """The bounds, less the far ends of holes that would dwarf a deep and flat subject."""
+        west, bottom, east, top = self.bounds
+        subject = [s for s in self.shapes if s.kind not in (Kind.HOLE, Kind.FRAME)]
+        if self.section.is_plan or not subject:
+            return self.bounds
+        _, low, _, high = Cut(self.section, subject).bounds
+        room = max(0.3 * (high - low), 0.003 * (east - west))
+        if top - bottom < 0.4 * (east - west):
+            bottom, top = max(bottom, low - room), min(top, high + room)
+        return np.array([west, bottom, east, top])
+
     def framed(self) -> "Cut":
         """With a frame around what was cut, from which the section can be read back."""
         _, bottom, _, top = self.bounds
@@ -207,4 +220,4 @@ def natural_exaggeration(cuts: list[Cut]) -> float:
     if not upright:
         return 1.0
     length = max(cut.section.chainage[-1] for cut in upright)
-    return readable_exaggeration(length, max(cut.bounds[3] - cut.bounds[1] for cut in upright))
+    return readable_exaggeration(length, max(np.ptp(cut.focus[1::2]) for cut in upright))

@@ -148,7 +148,7 @@ def placed(flat: Objects, stretch: Floats, shift: Floats) -> Objects:
     return shapely.transform(flat, lambda points: points * stretch + shift)
 
 
-def readable_exaggeration(length: float, height: float, slope: float = 0.4) -> float:
+def readable_exaggeration(length: float, height: float, slope: float = 0.5) -> float:
     """The largest round factor at which `height` is drawn no more than `slope` times `length`."""
-    factors = (1, 2, 5, 10, 20, 25, 50, 100, 200)
+    factors = (1, 2, 3, 5, 10, 15, 20, 25, 50, 100, 200)
     return max(factor for factor in factors if factor == 1 or factor * height <= slope * length)

@@ -1,5 +1,7 @@
 """The outline of a seam, and the closed solid between its walls."""
 
+from collections.abc import Callable
+
 import numpy as np
 import shapely
 from scipy.spatial import Delaunay, cKDTree
@@ -29,7 +31,8 @@ def drilled_outline(places: Floats, max_gap: float, margin: float) -> shapely.Ge
     drilled = shapely.Polygon()
     if spans_area(places):
         triangles, lengths = _edge_lengths(places)
-        drilled = shapely.union_all(shapely.polygons(places[triangles[lengths.max(1) <= max_gap]]))
+        pieces = shapely.polygons(places[triangles[lengths.max(axis=1) <= max_gap]])
+        drilled = shapely.coverage_union_all(pieces) if len(pieces) else drilled
     # A hair's width joins triangles that touch at a corner, where a solid would be pinched.
     hair = 1e-5 * float(np.ptp(places, axis=0).max())
     outline = drilled.buffer(hair, join_style="mitre", mitre_limit=2).simplify(hair / 4)
@@ -50,6 +53,10 @@ def slit_outline(outline: shapely.Geometry, faults: list[Floats], width: float) 
 def mesh_outline(outline: shapely.Geometry, step: float, picks: Floats) -> tuple[Floats, Integers]:
     """Anticlockwise triangles about `step` across that fill the outline, with picks as vertices."""
     outline = shapely.segmentize(outline, step)
+    # Thickness may drop sharply to barren holes on the rim, so a second row runs just inside it.
+    inner_rim = outline.buffer(-step / 6, join_style="mitre", mitre_limit=2).simplify(step / 100)
+    inner_rim = shapely.get_coordinates(shapely.segmentize(inner_rim, step))
+    picks = np.concatenate([picks, _between_picks(picks, step), inner_rim])
     picks = _inside(outline, picks[~_crowded(picks, step / 100)], step / 100)
     west, south, east, north = outline.bounds
     x, y = np.meshgrid(np.arange(west, east + step, step), np.arange(south, north, step * 0.866))
@@ -66,6 +73,17 @@ def mesh_outline(outline: shapely.Geometry, step: float, picks: Floats) -> tuple
     return mesh.vertices[:, :2], np.where(clockwise, mesh.triangles[:, ::-1], mesh.triangles)
 
 
+def _between_picks(picks: Floats, step: float) -> Floats:
+    """Points along the lines between neighbouring holes, where the walls may have ridges."""
+    if not spans_area(picks):
+        return np.empty((0, 2))
+    sides = _edge_lengths(picks)[0][:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)
+    lines = shapely.linestrings(picks[np.unique(np.sort(sides), axis=0)])
+    return shapely.get_coordinates(
+        shapely.segmentize(lines[shapely.length(lines) > 3 * step], step)
+    )
+
+
 def _crowded(places: Floats, distance: float) -> Floats:
     later = cKDTree(places).query_pairs(distance, output_type="ndarray")[:, 1]
     return np.isin(np.arange(len(places)), later)
@@ -75,8 +93,12 @@ def _inside(outline: shapely.Geometry, places: Floats, clearance: float) -> Floa
     return places[shapely.contains_xy(outline.buffer(-clearance, quad_segs=2), *places.T)]
 
 
-def trim(nodes: Floats, triangles: Integers, keep: Floats) -> tuple[Floats, Integers]:
-    """The part of a mesh where `keep` is positive. New nodes interpolate every column."""
+def trim(
+    nodes: Floats, triangles: Integers, measure: Callable[[Floats], Floats]
+) -> tuple[Floats, Integers]:
+    """The part of a plane mesh where `measure` is positive. Triangles that touch NaN go whole."""
+    keep = measure(nodes)
+    triangles = triangles[~np.isnan(keep)[triangles].any(axis=1)]
     inside = (keep > 0)[triangles]
     count = inside.sum(axis=1)
     cut = (count == 1) | (count == 2)
@@ -88,10 +110,8 @@ def trim(nodes: Floats, triangles: Integers, keep: Floats) -> tuple[Floats, Inte
         np.sort(np.r_[np.c_[a, b], np.c_[a, c]]), axis=0, return_inverse=True
     )
     on_ab, on_ac = numbers.reshape(2, -1) + len(nodes)
-    start, end = edges.T
-    # Clear of the corners, or neighbouring cuts would meet there.
-    share = np.clip(keep[start] / (keep[start] - keep[end]), 0.01, 0.99)[:, None]
-    nodes = np.concatenate([nodes, nodes[start] + share * (nodes[end] - nodes[start])])
+    inner, outer = np.where(keep[edges[:, :1]] > 0, edges, edges[:, ::-1]).T
+    nodes = np.concatenate([nodes, _limits(nodes[inner], nodes[outer], measure)])
     pieces = [
         np.c_[a, on_ab, on_ac][lone],
         np.c_[on_ab, b, c][~lone],
@@ -101,6 +121,15 @@ def trim(nodes: Floats, triangles: Integers, keep: Floats) -> tuple[Floats, Inte
         np.concatenate([triangles[count == 3], *pieces]), return_inverse=True
     )
     return nodes[used], triangles.reshape(-1, 3)
+
+
+def _limits(inner: Floats, outer: Floats, measure: Callable[[Floats], Floats]) -> Floats:
+    """By halving, since thickness is level beyond a pinch-out. No limit falls on either end."""
+    share = np.full((len(inner), 1), 0.5)
+    for halving in range(2, 8 if len(inner) else 0):
+        ahead = measure(inner + share * (outer - inner)) > 0
+        share += np.where(ahead, 1, -1)[:, None] / 2**halving
+    return inner + share * (outer - inner)
 
 
 def close_solid(

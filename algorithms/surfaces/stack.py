@@ -25,7 +25,7 @@ class Horizon:
 
     def walls(self, places: Floats) -> tuple[Floats, Floats]:
         """The w of the floor and of the roof."""
-        anchor, thickness = self.anchor(places), np.maximum(self.thickness(places), 0)
+        anchor, thickness = self.anchor(places), np.fmax(self.thickness(places), 0)
         return (anchor, anchor + thickness) if self.upward else (anchor - thickness, anchor)
 
     def middle(self, places: Floats) -> Floats:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 from matplotlib.colors import LinearSegmentedColormap, to_hex, to_rgb
-from qgis.core import QgsMapLayer, QgsProject, QgsVectorLayer
+from qgis.core import QgsMapLayer, QgsProject, QgsRectangle, QgsVectorLayer
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
 
@@ -66,9 +66,14 @@ class Drawing:
         self._writers: dict[Role, FeatureWriter] = {}
         self._keys: dict[Role, set[str]] = {role: set() for role in Role}
 
-    def add(self, panel: Panel, shift: Floats) -> None:
+    def add(self, panel: Panel, shift: Floats, window: QgsRectangle | None) -> None:
+        """Lines are cut at the `window`, or long holes would run into the next panel."""
         for marks in panel.marks:
-            drawn = ~shapely.is_empty(marks.geometries)
+            shapes = placed(marks.geometries, np.array([1, panel.exaggeration]), shift)
+            if window is not None and marks.role in (Role.HOLE, Role.ASSAY):
+                corners = window.xMinimum(), window.yMinimum(), window.xMaximum(), window.yMaximum()
+                shapes = shapely.clip_by_rect(shapes, *corners)
+            drawn = ~shapely.is_empty(shapes)
             if not drawn.any():
                 continue
             texts = {"panel": panel.title, "key": marks.keys, "label": marks.labels}
@@ -77,8 +82,7 @@ class Drawing:
                 for name, text in texts.items()
             }
             self._keys[marks.role].update(columns["key"])
-            stretch = np.array([1, panel.exaggeration])
-            self._writer(marks.role).add(columns, placed(marks.geometries[drawn], stretch, shift))
+            self._writer(marks.role).add(columns, shapes[drawn])
 
     def finish(self) -> list[QgsMapLayer]:
         """The styled layers, topmost first."""
@@ -129,7 +133,7 @@ class Drawing:
         ramp = LinearSegmentedColormap.from_list("", _RAMPS[role])
         colours = map(to_hex, ramp(np.linspace(0, 1, len(labels))))
         classes = reversed(list(zip(labels, colours, strict=True)))
-        return {key: (key, colour) for key, colour in classes if key in self._keys[role]}
+        return {key: (key, colour) for key, colour in classes}
 
 
 def _finish_symbols(role: Role, layer: QgsVectorLayer) -> None:
@@ -138,6 +142,8 @@ def _finish_symbols(role: Role, layer: QgsVectorLayer) -> None:
         symbol = category.symbol().clone()
         if role is Role.ASSAY:
             symbol.symbolLayer(0).setPenCapStyle(Qt.PenCapStyle.FlatCap)
+            if category.label().startswith("under"):
+                symbol.setWidth(_WIDTHS[role] / 2)
         else:
             # A seam thinner than the pen is drawn by its outline alone, which must keep its hue.
             hue = symbol.color().name()

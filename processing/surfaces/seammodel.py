@@ -1,11 +1,14 @@
 """Model seams from picks, and write solids, rasters, tables and the report."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import shapely
 
 from ...algorithms.blocks.weighing import USUAL_DENSITY
 from ...algorithms.errors import InputError
-from ...algorithms.surfaces.seam import SeamModel, model_seams
+from ...algorithms.runner import Runner
+from ...algorithms.surfaces.seam import Body, SeamModel, model_seams
 from ...algorithms.surfaces.seam_grade import GradeSettings, estimate_grade
 from ...algorithms.surfaces.seam_totals import Resource
 from ...formats import seam_tables
@@ -17,6 +20,8 @@ from ..tables import read_layer
 from .meshes import mesh_geometry
 from .seam_inputs import grade_settings, read_pick_table, seam_settings
 
+_NOTABLE_PARTING = 0.1
+
 
 def run(job: Job) -> None:
     layer = read_layer(job)
@@ -24,8 +29,16 @@ def run(job: Job) -> None:
     settings, picks = seam_settings(job, table.picks, layer.crs)
     grading, density = grade_settings(job), job.optional_positive("DENSITY")
     model = model_seams(picks, table.barren, settings, job.runner.part(0, 0.4))
+    resources = [
+        _resource(job, body, table, grading, job.runner.part(0.4, 0.9).step(k, len(model.bodies)))
+        for k, body in enumerate(model.bodies)
+    ]
     warnings = [*table.warnings, *model.warnings]
-    resources = _resources(job, model, table, grading, density, warnings)
+    warnings += [text for resource in resources for text in _cautions(resource, grading)]
+    if density is None and table.density:
+        job.log(f"Density is estimated from '{table.density}'.")
+    elif density is None:
+        warnings.append(f"No density is given, so tonnes assume {USUAL_DENSITY} t/m³.")
     for warning in warnings:
         job.warn(warning)
     _log_model(job, model, resources)
@@ -41,44 +54,43 @@ def run(job: Job) -> None:
         job.write_report(seam_page(resources, model.grid, warnings))
 
 
-def _resources(
-    job: Job,
-    model: SeamModel,
-    table: PickTable,
-    grading: GradeSettings,
-    density: float | None,
-    warnings: list[str],
-) -> list[Resource]:
-    count = len(table.variables)
-    if density is None and table.density:
-        job.log(f"Density is estimated from '{table.density}'.")
-    elif density is None:
-        warnings.append(f"No density is given, so tonnes assume {USUAL_DENSITY} t/m³.")
-    resources = []
-    for index, body in enumerate(model.bodies):
-        runner = job.runner.part(0.4, 0.9).step(index, len(model.bodies))
-        grades = {
-            name: estimate_grade(body, column, grading, runner.step(column, count))
-            for column, name in enumerate(table.variables)
-        }
-        densities = np.full(len(body.cells), density or USUAL_DENSITY)
-        if density is None and table.density:
-            densities = estimate_grade(body, count, runner=runner.part(1, 1)).grades
-            if not (densities > 0).all():
-                raise InputError(
-                    f"Column '{table.density}' gives '{body.sheet.name}' no density above zero. "
-                    f"Fill it in, or give {job.label('DENSITY')}."
-                )
-        for name, estimate in grades.items():
-            if not estimate.assays:
-                warnings.append(f"'{body.sheet.name}' has no assay of {name}, and so no grade.")
-            elif grading.by_modelled_thickness and estimate.flagged.any():
-                warnings.append(
-                    f"'{body.sheet.name}': {estimate.flagged.sum():,} cells have {name} beyond the "
-                    "range of the holes, and are flagged in the cell table."
-                )
-        resources.append(Resource(body, densities, grades))
-    return resources
+def _resource(
+    job: Job, body: Body, table: PickTable, grading: GradeSettings, runner: Runner
+) -> Resource:
+    picks, count = body.sheet.picks, len(table.variables)
+    grades = {
+        name: estimate_grade(body, picks.grades[:, column], grading, runner.step(column, count))
+        for column, name in enumerate(table.variables)
+    }
+    rest, parting = runner.part(1, 1), 0.0
+    if (picks.net < 0.999).any():
+        shares = estimate_grade(body, 1 - picks.net, runner=rest).grades
+        parting = float(np.average(shares, weights=body.thickness))
+    densities = np.full(len(body.cells), job.optional_positive("DENSITY") or USUAL_DENSITY)
+    if table.density and not job.given("DENSITY"):
+        densities = estimate_grade(body, picks.grades[:, count], runner=rest).grades
+        if not (densities > 0).all():
+            raise InputError(
+                f"Column '{table.density}' gives '{body.sheet.name}' no density above zero. "
+                f"Fill it in, or give {job.label('DENSITY')}."
+            )
+    return Resource(body, densities, grades, parting)
+
+
+def _cautions(resource: Resource, grading: GradeSettings) -> Iterator[str]:
+    if resource.parting > _NOTABLE_PARTING:
+        yield (
+            f"{resource.parting:.0%} of '{resource.name}' is parting, which its volume and tonnes "
+            "include. To leave it out, name the plies as separate seams."
+        )
+    for name, estimate in resource.grades.items():
+        if not estimate.assays:
+            yield f"'{resource.name}' has no assay of {name}, and so no grade."
+        elif grading.by_modelled_thickness and estimate.flagged.any():
+            yield (
+                f"'{resource.name}': {estimate.flagged.sum():,} cells have {name} beyond the "
+                "range of the holes, and are flagged in the cell table."
+            )
 
 
 def _log_model(job: Job, model: SeamModel, resources: list[Resource]) -> None:
@@ -89,7 +101,7 @@ def _log_model(job: Job, model: SeamModel, resources: list[Resource]) -> None:
         job.log(
             f"{sheet.name}: {len(sheet.horizon.picked):,} intersections, "
             f"{len(sheet.horizon.barren):,} pinch-outs, reference plane {sheet.plane}, gaps up to "
-            f"{sheet.max_gap:.4g} bridged. Volume {resource.body.volume:,.0f}, "
+            f"{sheet.max_gap:,.0f} bridged. Volume {resource.body.volume:,.0f}, "
             f"{resource.tonnes:,.0f} t{grades}."
         )
     if not model.in_plan:

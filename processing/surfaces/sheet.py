@@ -19,7 +19,7 @@ from ..layouts import Sheets
 from ..paper import PAPERS, Box
 from .drawing import Drawing, name_colours, paler
 from .sheet_inputs import Contents, read_contents
-from .sheet_pages import Draughtsman, paginate, table_height
+from .sheet_pages import Draughtsman, paginate, table_size
 from .sheet_project import keep_layout
 
 _HEADINGS = {
@@ -88,7 +88,7 @@ def _first_page(
     plan, classes, contoured = plan_panel(scene, contents.cuts, not plane.is_horizontal, unit)
     job.runner.progress(0.65)
     draughtsman.new_page()
-    main, lower, view, table = _arrangement(draughtsman.sheets.area, plan, len(contents.quantities))
+    main, lower, view, table = _arrangement(draughtsman.sheets.area, plan, contents.quantities)
     drawing = Drawing(project, "Plan", _banded(classes), _colours(contents), contents.crs)
     draughtsman.panel(plan, main, drawing, in_place=True)
     if plane.is_horizontal:
@@ -109,17 +109,20 @@ def _banded(classes: Classes | None) -> dict[Role, Classes]:
     return {Role.BAND: classes} if classes else {}
 
 
-def _arrangement(area: Box, plan: Panel, rows: int) -> tuple[Box, Box, Box, Box]:
+def _arrangement(area: Box, plan: Panel, rows: list[list[str]]) -> tuple[Box, Box, Box, Box]:
     """Boxes for the plan, a section, the view and the table, to suit the shape of the plan."""
-    height = table_height(rows) if rows else 0
-    if plan.size[0] > 1.5 * plan.size[1] and height < 0.12 * area.height:
-        main, rest = area.split(0.6, sideways=False)
-        left, view = rest.split(0.55, sideways=True)
-        section, table = left.split(1 - height / left.height, sideways=False)
+    width, height = table_size(rows)
+    if plan.size[0] < 1.4 * plan.size[1]:
+        left, right = area.split(0.52, sideways=True)
+        main, table = left.split(1 - height / left.height, sideways=False)
+        view, section = right.split(0.5, sideways=False)
         return main, section, view, table
-    left, right = area.split(0.52, sideways=True)
-    main, table = left.split(1 - height / left.height, sideways=False)
-    view, section = right.split(0.5, sideways=False)
+    main, rest = area.split(0.58, sideways=False)
+    section, view = rest.split(0.55, sideways=True)
+    if height < 0.25 * section.height:
+        section, table = section.split(1 - height / section.height, sideways=False)
+    else:
+        main, table = main.split(max(1 - width / main.width, 0.5), sideways=True)
     return main, section, view, table
 
 

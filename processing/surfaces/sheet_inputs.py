@@ -57,7 +57,7 @@ def read_contents(job: Job) -> Contents:
     units = _units(job, crs)
     quantities = _quantities(solids, meshes, units) if solids else []
     scene = Scene(meshes, surfaces, holes=holes or _holes_in(cuts))
-    name = meshes[0].name if len(meshes) == 1 else "Plans and sections"
+    name = f"{meshes[0].name}: plans and sections" if len(meshes) == 1 else "Plans and sections"
     return Contents(name, scene, cuts, quantities, crs, units)
 
 
@@ -110,6 +110,8 @@ def _quantities(layer: Layer, meshes: list[Mesh], units: Units) -> list[list[str
         volumes = np.array([mesh.volume for mesh in meshes if mesh.is_watertight])
         return quantity_rows(names, volumes, None, {}, units.name)
     grades = {name: table.numbers(name) for name in table.columns if f"{name}_metal" in table.data}
+    if "parting" in table.data and (table.numbers("parting") > 0.005).any():
+        grades = {"Parting, %": np.round(100 * table.numbers("parting")), **grades}
     return quantity_rows(
         names, table.numbers("volume"), table.numbers("tonnes"), grades, units.name
     )

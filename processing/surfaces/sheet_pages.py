@@ -69,9 +69,9 @@ class Draughtsman:
             self._depth -= frame.height * per_mm
             shift = np.round([0, self._depth] - centre)
             self._depth -= frame.height * per_mm
-        drawing.add(panel, shift)
         crs = coordinate_systems.from_wkt(self._crs if in_place else "")
         item = sheets.map([], frame, tuple(centre + shift), per_mm, crs)
+        drawing.add(panel, shift, None if in_place else item.extent())
         item.setId(panel.title)
         sheets.grid(item, Axis(shift[0]), Axis(shift[1], panel.exaggeration))
         if panel.is_plan:
@@ -88,7 +88,7 @@ class Draughtsman:
         """The first row is the header, and the first column is wider and set left."""
         self.sheets.caption(box, title, note)
         frame = box.frame
-        first = min(40, frame.width / 3)
+        first = min(40, frame.width / 2.5)
         width = min(28, (frame.width - first) / (len(rows[0]) - 1))
         for index, row in enumerate(rows):
             line = Box(frame.x, frame.y + index * _ROW, first + width * (len(row) - 1), _ROW)
@@ -109,6 +109,8 @@ class Draughtsman:
             self.sheets.page = page
             number = ("Sheet", f"{page + 1} of {len(self._strips)}")
             room = self.sheets.title_block(title, [*facts, number])
+            if any(role is Role.SOLID for _, role in shown):
+                shown = [pair for pair in shown if pair[1] is not Role.OUTLINE]
             entries = {
                 heading(drawing, role): drawing.layers[role]
                 for drawing, role in sorted(shown, key=lambda pair: list(Role).index(pair[1]))
@@ -120,5 +122,5 @@ class Draughtsman:
             self.sheets.legend(legend, room.inset(1, 1, 0, 0))
 
 
-def table_height(rows: int) -> float:
-    return rows * _ROW + 11
+def table_size(rows: Sequence[Sequence[str]]) -> tuple[float, float]:
+    return (32 + 19 * len(rows[0]), len(rows) * _ROW + 11) if rows else (0, 0)

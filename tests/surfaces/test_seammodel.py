@@ -122,7 +122,7 @@ def test_a_hole_that_cuts_a_seam_twice_is_reported(process):
     floors = np.r_[FLOOR, FLOOR[:1] - 30]
     columns = {"x": np.r_[X, 0], "y": np.r_[Y, 0], "roof": floors + 2, "floor": floors}
     process("seammodel", INPUT=write_csv(process.folder / "p.csv", **columns), CELL_SIZE=25)
-    assert "gaps are longer than the rows (at 0.00, 0.00)" in process.log
+    assert "longer than the seam (at 0.00, 0.00)" in process.log
 
 
 @pytest.mark.parametrize(

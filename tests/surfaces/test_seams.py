@@ -9,8 +9,9 @@ import shapely
 from orebody.algorithms.errors import InputError
 from orebody.algorithms.surfaces.picks import BarrenHole
 from orebody.algorithms.surfaces.plane import plane_from_strike
-from orebody.algorithms.surfaces.seam import model_seams, pick_misfit, thickness_kinds
+from orebody.algorithms.surfaces.seam import model_seams
 from orebody.algorithms.surfaces.seam_grade import GradeSettings, estimate_grade
+from orebody.algorithms.surfaces.seam_measures import pick_misfit, thickness_kinds
 from orebody.algorithms.surfaces.seam_settings import SeamSettings
 from orebody.tests.surfaces.seam_cases import NORMAL, flat_picks, joined, pattern
 
@@ -42,7 +43,7 @@ def test_a_dipping_wedge_has_its_volume_and_thicknesses(origin):
     (body,) = bodies(picks)
     assert body.volume == pytest.approx(400 * 300 * 3.5, rel=1e-6)
     assert pick_misfit(body.sheet).max() < 1e-6
-    kinds = thickness_kinds(body.sheet, body.places, body.thickness)
+    kinds = thickness_kinds(body.sheet, body.places, body.thickness, body.slopes)
     true = body.thickness * np.cos(np.radians(20))
     np.testing.assert_allclose(kinds["vertical"], body.thickness)
     np.testing.assert_allclose(kinds["true"], true, rtol=1e-4)
@@ -98,8 +99,17 @@ def test_a_fault_line_steps_walls_thickness_and_grade():
     (body,) = bodies(picks, faults=[np.array([[220.0, -10], [220, 310]])])
     side = body.places[:, 0] > 220
     np.testing.assert_allclose(body.floor, 100 - 15 * side, atol=1e-6)
-    np.testing.assert_allclose(estimate_grade(body, 0).grades, 1 + 4 * side)
+    np.testing.assert_allclose(estimate_grade(body, picks.grades[:, 0]).grades, 1 + 4 * side)
     assert body.volume == pytest.approx(300 * (220 * 2 + 180 * 3), rel=1e-3)
+
+
+def test_a_fault_block_without_holes_is_left_out_and_reported():
+    x, y = pattern()
+    horst = np.array([[210.0, 110], [240, 110], [240, 140], [210, 140], [210, 110]])
+    settings = SeamSettings(cell_size=5, faults=[horst])
+    model = model_seams(flat_picks(x, y, 100, 2.0), [], settings)
+    assert model.bodies[0].solid.volume == pytest.approx(2 * (120_000 - 900), rel=1e-3)
+    assert "An area of 900" in model.warnings[0]
 
 
 def test_fault_blocks_meet_halfway_and_a_thrust_repeats_the_seam():
@@ -151,8 +161,8 @@ def test_grade_is_weighted_by_thickness():
     picks = flat_picks(x, y, 100, np.where(thick, 4.0, 1.0), np.where(thick, 10.0, 2.0))
     (body,) = bodies(picks, cell_size=5)
     expected = np.average(picks.grades[:, 0], weights=picks.lengths)
-    same = estimate_grade(body, 0)
-    thesis = estimate_grade(body, 0, GradeSettings(by_modelled_thickness=True))
+    same = estimate_grade(body, picks.grades[:, 0])
+    thesis = estimate_grade(body, picks.grades[:, 0], GradeSettings(by_modelled_thickness=True))
     for estimate in (same, thesis):
         assert np.average(estimate.grades, weights=body.thickness) == pytest.approx(
             expected, rel=0.02
