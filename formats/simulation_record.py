@@ -14,7 +14,7 @@ from .variogram_model import read_variogram_model, write_variogram_model
 
 RECORD, ZONES = "validation.npz", "zones.tif"
 OWN_FILES = (RECORD, ZONES, "zones.qml", "factor_model.json", "factor_model_[-0-9]*.json")
-_ARRAYS = ("factors", "points", "blocks", "variograms")
+_ARRAYS = ("points", "variograms")
 
 
 def model_path(folder: Path, code: str) -> Path:

@@ -18,13 +18,13 @@ import numpy as np
 from ..algorithms.arrays import Floats, Integers
 from ..algorithms.errors import InputError
 from ..algorithms.runner import spans
-from ..algorithms.simulation.engine import Batch, Plan
+from ..algorithms.simulation.engine import CHECKED_REALIZATIONS, Batch, Plan
 
 FOLDER = "unfinished"
 _STATE = "state.json"
 # Progress is saved this often, or less where saving would take over a twentieth of the time.
 SAVING_SECONDS = 2.0
-_WORK_PER_SAVING = 20
+WORK_PER_SAVING = 20
 
 
 class UnfinishedRun:
@@ -98,7 +98,7 @@ class UnfinishedRun:
         self._saved[: len(self._batches)] = [batch.progress for batch in self._batches]
         self._write_state()
         now = time.monotonic()
-        self._due = now + max(SAVING_SECONDS, _WORK_PER_SAVING * (now - started))
+        self._due = now + max(SAVING_SECONDS, WORK_PER_SAVING * (now - started))
 
     def remove(self) -> None:
         (self.folder / _STATE).unlink(missing_ok=True)
@@ -147,6 +147,8 @@ class StoredBatch(Batch):
     def allocate(self, name: str, shape: tuple[int, ...]) -> Floats:
         if name == "factors" and self.is_finished:
             return np.empty(0, np.float32)
+        if name in ("points", "variograms") and self.realizations.start >= CHECKED_REALIZATIONS:
+            return np.empty(shape, np.float32)  # Nothing reads these, so they need no open file.
         path, size = self._path(name), 4 * math.prod(shape)
         if self._is_new:
             _reserve(path, size)

@@ -20,8 +20,11 @@ from ..kernel import kernel
 from .lanes import WIDTH, load, padded, repeat, store, total
 from .matrices import (
     ADD,
+    FULL,
+    ONLY_UPPER,
     PANEL,
     REPLACE,
+    RIGHT_IS_UPPER,
     SUBTRACT,
     aligned_zeros,
     factorise,
@@ -31,7 +34,7 @@ from .matrices import (
 )
 from .neighbours import Path
 from .noise import fill_normals
-from .regularisation import Positions, add_covariances
+from .regularisation import SCRATCH_ROWS, Positions, add_block_covariances, add_covariances
 from .tables import Offsets, Support
 
 # Variances below these, for a sill of 1, are float32 rounding.
@@ -76,7 +79,7 @@ def new_workspace(points: int, neighbours: int, realizations: int) -> Workspace:
     return Workspace(
         blocks=aligned_zeros(3, deep),
         samples=aligned_zeros(3, deep),
-        reduced=aligned_zeros(9, max(wide, deep)),
+        reduced=aligned_zeros(SCRATCH_ROWS, max(wide, deep)),
         plain=aligned_zeros(deep, wide),
         cross=aligned_zeros(deep + WIDTH, wide),
         joint=aligned_zeros(wide + deep, deep),
@@ -115,14 +118,21 @@ def simulate_steps(
             _add_nugget(known, row, rows, blocks, support.nuggets[factor], count, work)
             whitening = support.whitening[factor]
             multiply(
-                work.plain, whitening, work.cross[blocks:], (samples, count, count), REPLACE, True
+                work.plain,
+                whitening,
+                work.cross[blocks:],
+                (samples, count, count),
+                REPLACE,
+                RIGHT_IS_UPPER,
             )
             _block_covariances(offsets, factor, cells, work.system, work.cross)
             stream = streams.first + factor * streams.stride
             fill_normals(work.noise, batch, streams.key, stream, known.blocks[row])
             _condition(work, values, rows, count, batch)
             colouring = support.colouring[factor]
-            multiply(work.noise, colouring, work.points, (batch, count, count), REPLACE, True)
+            multiply(
+                work.noise, colouring, work.points, (batch, count, count), REPLACE, RIGHT_IS_UPPER
+            )
             for neighbour in rows[blocks:size]:
                 if known.blocks[neighbour] == known.blocks[row]:
                     for index in range(batch):
@@ -151,9 +161,9 @@ def _sample_covariances(
             store(work.plain, row, column, 0.0)
     near, around = Positions(work.samples, samples), Positions(work.blocks, blocks)
     parts, points, centre = support.structures[factor], support.points, support.centre
-    add_covariances(parts, around, points, near, work.system, (0, blocks), work.reduced)
-    add_covariances(parts, near, centre, near, work.system, (blocks, blocks), work.reduced)
-    add_covariances(parts, near, centre, points, work.plain, (0, 0), work.reduced)
+    add_block_covariances(parts, around, points, support.nodes, near, work.system, work.reduced)
+    add_covariances(parts, near, centre, near, work.system, blocks, work.reduced)
+    add_covariances(parts, near, centre, points, work.plain, np.int64(0), work.reduced)
 
 
 @kernel(_nrt=False)
@@ -194,13 +204,11 @@ def _condition(work: Workspace, values: Floats, rows: Integers, count: int, batc
     for row in range(size):
         for column in range(0, remainder.shape[1], WIDTH):
             store(remainder, row, column, load(work.system, row, column))
-    multiply(work.cross, work.joint, remainder, (size, count, size), SUBTRACT, False)
+    multiply(work.cross, work.joint, remainder, (size, count, size), SUBTRACT, ONLY_UPPER)
     factorise(remainder, size, _DETERMINED)
     factorise(work.system, size, _REDUNDANT)
 
-    multiply(
-        work.noise, work.joint, work.by_realization, (batch, wide + size, size), REPLACE, False
-    )
+    multiply(work.noise, work.joint, work.by_realization, (batch, wide + size, size), REPLACE, FULL)
     misfits = work.by_neighbour
     transpose(work.by_realization, misfits, batch, size)
     for row in range(size):
@@ -210,7 +218,7 @@ def _condition(work: Workspace, values: Floats, rows: Integers, count: int, batc
             )
     solve(work.system, misfits, size, batch)
     transpose(misfits, work.by_realization, size, batch)
-    multiply(work.by_realization, work.cross, work.noise, (batch, size, count), ADD, False)
+    multiply(work.by_realization, work.cross, work.noise, (batch, size, count), ADD, FULL)
 
 
 @kernel(_nrt=False)

@@ -111,6 +111,7 @@ def simulate_batch(plan: Plan, batch: Batch, runner: Runner | None = None) -> No
     """Fill the batch, carrying on after the tiles that it has finished."""
     runner = runner or Runner()
     finished, done = batch.tiles, 0
+    check = [] if runner.cluster else [runner.check]
     for zone, levels in enumerate(plan.levels, 1):
         for level in levels:
             stage = None
@@ -124,7 +125,9 @@ def simulate_batch(plan: Plan, batch: Batch, runner: Runner | None = None) -> No
                     continue
                 stage = stage or _prepare_stage(plan, zone, level, batch.realizations)
                 share = runner.part(start / plan.blocks, done / plan.blocks)
-                for index, result in enumerate(share.distribute(simulate_tile, tiles, stage)):
+                for index, result in enumerate(
+                    share.distribute(simulate_tile, tiles, stage, *check)
+                ):
                     tiles.store(index, result)
                     batch.finish_tile()
     _measure_variograms(plan, batch)

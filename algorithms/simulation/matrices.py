@@ -5,6 +5,7 @@ passed in are the true ones, and the padding may be overwritten.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +15,9 @@ from .lanes import WIDTH, load, repeat, store, transpose_square
 
 PANEL = 2 * WIDTH
 
-REPLACE, ADD, SUBTRACT = 0.0, 1.0, -1.0
+# As numpy's integers, these do not each make numba compile a kernel of their own.
+REPLACE, ADD, SUBTRACT = np.arange(3, dtype=np.int64)
+FULL, RIGHT_IS_UPPER, ONLY_UPPER = np.arange(3, dtype=np.int64)
 
 
 def aligned_zeros(*shape: int) -> Floats:
@@ -27,33 +30,29 @@ def aligned_zeros(*shape: int) -> Floats:
 
 @kernel(_nrt=False)
 def multiply(
-    left: Floats,
-    right: Floats,
-    out: Floats,
-    size: tuple[int, int, int],
-    action: float,
-    right_is_upper: bool,
+    left: Floats, right: Floats, out: Floats, size: tuple[int, int, int], action: int, form: int
 ) -> None:
     """REPLACE `out` by `left @ right`, ADD that or SUBTRACT it. `size` is rows, depth, columns."""
     rows, depth, columns = size
-    sign = 1.0 if action == REPLACE else action
-    for near in range(0, columns, PANEL):
-        far = near + WIDTH
-        reach = min(depth, near + PANEL) if right_is_upper else depth
-        for row in range(0, rows, 4):
-            # Eight independent sums keep the multipliers busy.
-            a0 = a1 = b0 = b1 = c0 = c1 = d0 = d1 = repeat(0.0)
+    sign = np.float32(-1 if action == SUBTRACT else 1)
+    for column in range(0, columns, WIDTH):
+        reach = min(depth, column + WIDTH) if form == RIGHT_IS_UPPER else depth
+        for row in range(0, min(rows, column + WIDTH) if form == ONLY_UPPER else rows, 4):
+            # Four sums keep the multipliers busy and still fit sixteen 256-bit registers.
+            a = b = c = d = repeat(0.0)
             for step in range(reach):
-                first, second = load(right, step, near), load(right, step, far)
-                a, b = left[row, step], left[row + 1, step]
-                c, d = left[row + 2, step], left[row + 3, step]
-                a0, a1, b0, b1 = a0 + a * first, a1 + a * second, b0 + b * first, b1 + b * second
-                c0, c1, d0, d1 = c0 + c * first, c1 + c * second, d0 + d * first, d1 + d * second
-            sums = (a0, a1, b0, b1, c0, c1, d0, d1)
-            for index in range(8):
-                line, column = row + index // 2, near + WIDTH * (index % 2)
-                before = repeat(0.0) if action == REPLACE else load(out, line, column)
-                store(out, line, column, before + sign * sums[index])
+                lanes = load(right, step, column)
+                a, b = a + left[row, step] * lanes, b + left[row + 1, step] * lanes
+                c, d = c + left[row + 2, step] * lanes, d + left[row + 3, step] * lanes
+            _put(out, row, column, sign * a, action)
+            _put(out, row + 1, column, sign * b, action)
+            _put(out, row + 2, column, sign * c, action)
+            _put(out, row + 3, column, sign * d, action)
+
+
+@kernel(_nrt=False, forceinline=True)
+def _put(out: Floats, row: int, column: int, lanes: Any, action: int) -> None:
+    store(out, row, column, lanes if action == REPLACE else load(out, row, column) + lanes)
 
 
 @kernel(_nrt=False)

@@ -5,12 +5,14 @@ over a few blocks. So twice as many are considered, and each in turn is the one 
 the kriging variance left by those before it.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Integers
 from ..kernel import kernel
+from ..runner import spans
 from .lanes import WIDTH, load, padded, store
 from .matrices import aligned_zeros
 from .tables import Offsets
@@ -40,21 +42,35 @@ class Surroundings(NamedTuple):
     distances: Floats  # of those; infinite where there is none
 
 
-def choose_neighbours(order: Integers, around: Surroundings, offsets: Offsets, room: int) -> Path:
+def steps_at_a_time(neighbours: int) -> int:
+    """As many blocks as take a small part of a second, so that cancel is prompt."""
+    return max(1, 200_000_000 // neighbours**3)
+
+
+def choose_neighbours(
+    order: Integers, around: Surroundings, offsets: Offsets, room: int, check: Callable[[], None]
+) -> Path:
     lists = np.empty((2, len(order), room), np.int64)
     path = Path(order, lists[0], lists[1], np.empty((len(order), 2), np.int64))
     candidates = np.zeros((2, _CANDIDATES_PER_NEIGHBOUR * room), np.int64)
     work = aligned_zeros(_FACTOR + room, padded(candidates.shape[1]))
-    _choose(path, around, offsets, candidates, work)
+    for steps in spans(len(order), steps_at_a_time(room)):
+        check()
+        _choose((steps.start, steps.stop), path, around, offsets, candidates, work)
     return path
 
 
 @kernel(_nrt=False)
 def _choose(
-    path: Path, around: Surroundings, offsets: Offsets, candidates: Integers, work: Floats
+    steps: tuple[int, int],
+    path: Path,
+    around: Surroundings,
+    offsets: Offsets,
+    candidates: Integers,
+    work: Floats,
 ) -> None:
     room = path.neighbours.shape[1]
-    for step in range(len(path.rows)):
+    for step in range(steps[0], steps[1]):
         row, found = path.rows[step], 0
         place = around.places[row]
         for offset in range(len(around.steps)):

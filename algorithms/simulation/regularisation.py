@@ -4,6 +4,7 @@ A block is the mean of its points, so the nugget enters its variance as c0/N and
 between different blocks. Arrays of positions hold x, y and z as rows.
 """
 
+import itertools
 import math
 from typing import Any, NamedTuple
 
@@ -13,7 +14,18 @@ from ..arrays import Counts, Floats, Triple
 from ..estimation.anisotropy import reduction
 from ..estimation.model import VariogramModel
 from ..kernel import kernel
-from .lanes import WIDTH, bits_of, from_bits, load, minimum, padded, repeat, square_root, store
+from .lanes import (
+    WIDTH,
+    bits_of,
+    from_bits,
+    load,
+    minimum,
+    padded,
+    repeat,
+    square_root,
+    store,
+    total,
+)
 from .matrices import PANEL, aligned_zeros
 from .noise import sine_of
 
@@ -22,6 +34,14 @@ _SPHERICAL, _EXPONENTIAL, _GAUSSIAN, _HOLE_EFFECT = range(len(_TYPES))
 # Adding this to a small float32 rounds it to a whole number, held in the lowest bits.
 _ROUNDER = 1.5 * 2**23
 _HALVINGS_PER_RANGE = 3 / math.log(2)
+# Beyond this many half diagonals, a block's Gauss nodes give its covariance to 0.001 of the sill,
+# provided that the half diagonal is at most this share of the range.
+_FAR, _SMALL = 2.0, 0.25
+
+# Rows of the scratch matrix: reduced x, y, z of four sets of positions, then two of results.
+_POINTS, _CENTRES, _BLOCK, _NODES, _MEANS, _SQUARES, SCRATCH_ROWS = np.array(
+    [0, 3, 6, 9, 12, 13, 14]
+)
 
 
 class Positions(NamedTuple):
@@ -35,6 +55,13 @@ def positions(points: Floats, weights: Floats | float = 1.0) -> Positions:
     rows = aligned_zeros(4, padded(len(points), PANEL))
     rows[:3, : len(points)], rows[3, : len(points)] = points.T, weights
     return Positions(rows, len(points))
+
+
+def gauss_nodes(size: Triple, discretization: Counts) -> Positions:
+    """Up to two nodes an axis, whose mean is that of the points for any cubic."""
+    spreads = np.multiply(size, np.sqrt((1 - 1 / np.square(discretization)) / 12))
+    nodes = np.array(list(itertools.product(*([-s, s] if s else [0.0] for s in spreads))))
+    return positions(nodes, 1 / len(nodes))
 
 
 def pack_structures(model: VariogramModel, axes: Floats) -> Floats:
@@ -89,31 +116,103 @@ def add_covariances(
     block: Positions,
     points: Positions,
     out: Floats,
-    corner: tuple[int, int],
+    corner: int,
     scratch: Floats,
 ) -> None:
     """Add the covariance of `block`, at each centre, with each point, leaving out the nugget.
 
-    Centres run down `out` from `corner`, and points across. `scratch` has nine long rows.
+    Centres run down `out` from row and column `corner`, and points across.
     """
     for structure in structures:
         kind, sill = int(structure[9]), structure[10]
         if sill == 0:
             continue
-        _reduce(structure, points, scratch, 0)
-        _reduce(structure, centres, scratch, 3)
-        _reduce(structure, block, scratch, 6)
+        _reduce(structure, points, scratch, _POINTS)
+        _reduce(structure, centres, scratch, _CENTRES)
+        _reduce(structure, block, scratch, _BLOCK)
         for first in range(0, points.size, WIDTH):
             for centre in range(centres.size):
-                x = load(scratch, 0, first) - scratch[3, centre]
-                y = load(scratch, 1, first) - scratch[4, centre]
-                z = load(scratch, 2, first) - scratch[5, centre]
-                mean = repeat(0.0)
-                for node in range(block.size):
-                    u, v, w = x - scratch[6, node], y - scratch[7, node], z - scratch[8, node]
-                    mean += block.rows[3, node] * _correlation(kind, u * u + v * v + w * w)
-                row, column = corner[0] + centre, corner[1] + first
+                mean = _mean_over(kind, _offsets(scratch, first, centre), block, scratch, _BLOCK)
+                row, column = corner + centre, corner + first
                 store(out, row, column, load(out, row, column) + sill * mean)
+
+
+@kernel(_nrt=False)
+def add_block_covariances(
+    structures: Floats,
+    centres: Positions,
+    block: Positions,
+    nodes: Positions,
+    points: Positions,
+    out: Floats,
+    scratch: Floats,
+) -> None:
+    """As `add_covariances` from column `centres.size`, with `nodes` for blocks far from a point.
+
+    Smooth structures make systems so sensitive that they always get every point of the block.
+    """
+    for structure in structures:
+        kind, sill = int(structure[9]), structure[10]
+        if sill == 0:
+            continue
+        _reduce(structure, points, scratch, _POINTS)
+        _reduce(structure, centres, scratch, _CENTRES)
+        _reduce(structure, block, scratch, _BLOCK)
+        _reduce(structure, nodes, scratch, _NODES)
+        near = _near_square(scratch, nodes.size) if kind <= _EXPONENTIAL else np.float32(np.inf)
+        for centre in range(centres.size):
+            for first in range(0, points.size, WIDTH):
+                x, y, z = _offsets(scratch, first, centre)
+                store(scratch, _SQUARES, first, x * x + y * y + z * z)
+                store(scratch, _MEANS, first, _mean_over(kind, (x, y, z), nodes, scratch, _NODES))
+            for point in range(points.size if nodes.size < block.size else 0):
+                if scratch[_SQUARES, point] < near:
+                    scratch[_MEANS, point] = _exact_mean(kind, point, centre, block, scratch)
+            for first in range(0, points.size, WIDTH):
+                column, added = centres.size + first, sill * load(scratch, _MEANS, first)
+                store(out, centre, column, load(out, centre, column) + added)
+
+
+@kernel(_nrt=False, forceinline=True)
+def _offsets(scratch: Floats, first: int, centre: int) -> tuple[Any, Any, Any]:
+    return (
+        load(scratch, _POINTS, first) - scratch[_CENTRES, centre],
+        load(scratch, _POINTS + 1, first) - scratch[_CENTRES + 1, centre],
+        load(scratch, _POINTS + 2, first) - scratch[_CENTRES + 2, centre],
+    )
+
+
+@kernel(_nrt=False, forceinline=True)
+def _mean_over(kind: int, offsets: Any, block: Positions, scratch: Floats, row: int) -> Any:
+    (x, y, z), mean = offsets, repeat(0.0)
+    for node in range(block.size):
+        u, v, w = x - scratch[row, node], y - scratch[row + 1, node], z - scratch[row + 2, node]
+        mean += block.rows[3, node] * _correlation(kind, u * u + v * v + w * w)
+    return mean
+
+
+@kernel(_nrt=False, forceinline=True)
+def _exact_mean(kind: int, point: int, centre: int, block: Positions, scratch: Floats) -> float:
+    x = scratch[_POINTS, point] - scratch[_CENTRES, centre]
+    y = scratch[_POINTS + 1, point] - scratch[_CENTRES + 1, centre]
+    z = scratch[_POINTS + 2, point] - scratch[_CENTRES + 2, centre]
+    sums = repeat(0.0)
+    for first in range(0, block.size, WIDTH):
+        u, v = x - load(scratch, _BLOCK, first), y - load(scratch, _BLOCK + 1, first)
+        w = z - load(scratch, _BLOCK + 2, first)
+        sums += load(block.rows, 3, first) * _correlation(kind, u * u + v * v + w * w)
+    return total(sums)
+
+
+@kernel(_nrt=False, forceinline=True)
+def _near_square(scratch: Floats, nodes: int) -> float:
+    """The squared distance within which nodes will not do. A corner is √3 nodes out."""
+    largest = np.float32(0)
+    for node in range(nodes):
+        x, y, z = scratch[_NODES, node], scratch[_NODES + 1, node], scratch[_NODES + 2, node]
+        largest = max(largest, x * x + y * y + z * z)
+    corner = math.sqrt(3 * largest)
+    return np.float32((_FAR * corner if corner <= _SMALL else max(_FAR * corner, 1 + corner)) ** 2)
 
 
 def covariance_table(
@@ -121,8 +220,8 @@ def covariance_table(
 ) -> Floats:
     """`add_covariances` as a new matrix [centre, point], with its padding."""
     out = aligned_zeros(padded(len(centres)), padded(len(points), PANEL))
-    scratch = aligned_zeros(9, padded(max(len(centres), block.size, len(points))))
-    add_covariances(structures, positions(centres), block, positions(points), out, (0, 0), scratch)
+    scratch = aligned_zeros(SCRATCH_ROWS, padded(max(len(centres), block.size, len(points))))
+    add_covariances(structures, positions(centres), block, positions(points), out, 0, scratch)
     out[:, len(points) :] = 0
     return out
 

@@ -16,6 +16,8 @@ from .lanes import WIDTH
 
 MOST_POINTS = 1000
 _LARGEST_BATCH = 64
+# Each holds a file open, and macOS allows 256.
+_MOST_BATCHES = 160
 # Cells of a tile with its halo, times the copies that a thread and its queue hold.
 _CELLS_PER_THREAD = 60_000
 _WORKSPACE_PER_THREAD = 6 * 1024**2
@@ -71,7 +73,7 @@ def estimate_footprint(grid: Grid, variables: int, realizations: int, runner: Ru
     room = min(_LARGEST_BATCH, max(1, (runner.memory - fixed) // 2 // per_lane))
     if realizations > room >= WIDTH:
         room -= room % WIDTH
-    batch = min(room, realizations)
+    batch = max(min(room, realizations), -(-realizations // _MOST_BATCHES))
     fixed += batch * per_lane
     arrays = cube * (realizations + batch)
     streamed = fixed + arrays > runner.memory // 2

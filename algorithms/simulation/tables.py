@@ -10,11 +10,12 @@ from ..estimation.anisotropy import reduction
 from ..estimation.model import Structure, VariogramModel
 from ..grid import Grid
 from .lanes import padded
-from .matrices import PANEL, REPLACE, aligned_zeros, multiply
+from .matrices import PANEL, REPLACE, RIGHT_IS_UPPER, aligned_zeros, multiply
 from .regularisation import (
     Positions,
     block_covariances,
     covariance_table,
+    gauss_nodes,
     pack_structures,
     positions,
 )
@@ -30,6 +31,7 @@ class Support(NamedTuple):
     """A block's points. For each factor their covariance is L Lᵀ."""
 
     points: Positions
+    nodes: Positions  # a few that stand for them, seen from afar
     centre: Positions
     structures: Floats
     nuggets: Floats
@@ -87,6 +89,7 @@ def build_support(model: VariogramModel, grid: Grid, discretization: Counts) -> 
         whitening[factor, :count, :count] = np.triu(np.linalg.inv(lower.T))
     return Support(
         positions(world @ grid.axes.T, 1 / count),
+        gauss_nodes(grid.size, discretization),
         positions(np.zeros((1, 3))),
         pack_structures(model, grid.axes),
         np.diag(model.nugget).astype(np.float32),
@@ -121,7 +124,7 @@ def build_offsets(
         between[factor, len(pairs) // 2] += support.nuggets[factor] / count
         plain = covariance_table(structures, _lengths(cells, level, grid), support.points, points)
         size = (len(cells), count, count)
-        multiply(plain, support.whitening[factor], whitened[factor], size, REPLACE, True)
+        multiply(plain, support.whitening[factor], whitened[factor], size, REPLACE, RIGHT_IS_UPPER)
     places = np.ravel_multi_index(tuple((cells + 2 * level.halo).T), 4 * level.halo + 1)
     distances = np.linalg.norm(_lengths(cells, level, grid) @ metric.T, axis=1)
     return Offsets(between, whitened, places, distances, between.mean(axis=0))

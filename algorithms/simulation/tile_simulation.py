@@ -1,5 +1,6 @@
 """One tile of one level, for a batch of realizations: the chunk that a thread or worker runs."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +12,7 @@ from .block_points import Known, Streams, average_points, new_workspace, simulat
 from .conditioning import Conditioning
 from .lanes import WIDTH, padded
 from .matrices import aligned_zeros
-from .neighbours import Path, Surroundings, choose_neighbours
+from .neighbours import Path, Surroundings, choose_neighbours, steps_at_a_time
 from .tables import Offsets
 from .tiles import Level
 
@@ -20,6 +21,8 @@ MOST_REALIZATIONS = 100_000
 
 # Points are turned into grades this many at a time, while the processor's cache still has them.
 _VALUES_AT_A_TIME = 400_000
+
+Check = Callable[[], None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +61,8 @@ class SimulatedTile:
     points: Floats
 
 
-def simulate_tile(tile: Tile, stage: Stage) -> SimulatedTile:
+def simulate_tile(tile: Tile, stage: Stage, check: Check = lambda: None) -> SimulatedTile:
+    """`check` is called now and then, and may raise `Cancelled`."""
     wanted, earlier = np.argwhere(tile.states == WANTED), np.argwhere(tile.states == KNOWN)
     cells = np.concatenate([wanted, earlier])
     indices = (cells + tile.corner) * stage.level.stride + stage.level.first
@@ -66,17 +70,24 @@ def simulate_tile(tile: Tile, stage: Stage) -> SimulatedTile:
     centres = (indices[:, ::-1] + 0.5) * stage.grid.size
 
     order = np.random.PCG64([stage.key, int(blocks[0])]).random_raw(len(wanted)).argsort()
-    path, samples = _plan_path(order, cells, centres[: len(wanted)], tile.states.shape, stage)
+    path, samples = _plan_path(
+        order, cells, centres[: len(wanted)], tile.states.shape, stage, check
+    )
     known = _gather(tile, stage, centres, blocks, samples)
 
     kept_steps = order.argsort()[np.searchsorted(blocks[: len(wanted)], tile.kept[:, 0])]
-    grades, points = _walk(path, known, stage, kept_steps, tile.kept[:, 1])
+    grades, points = _walk(path, known, stage, kept_steps, tile.kept[:, 1], check)
     factors = known.values[:, : len(wanted), : len(stage.realizations)].transpose(1, 0, 2)
     return SimulatedTile(np.ascontiguousarray(factors), grades[order.argsort()], points)
 
 
 def _plan_path(
-    order: Integers, cells: Integers, centres: Floats, shape: tuple[int, ...], stage: Stage
+    order: Integers,
+    cells: Integers,
+    centres: Floats,
+    shape: tuple[int, ...],
+    stage: Stage,
+    check: Check,
 ) -> tuple[Path, Integers]:
     """The path with its neighbours, and the samples that follow the blocks in its rows."""
     halo = stage.level.halo
@@ -96,7 +107,7 @@ def _plan_path(
     numbers[samples], numbers[-1] = len(cells) + np.arange(len(samples)), -1
 
     around = Surroundings(occupants, places, stage.cells @ strides, numbers[nearest], distances)
-    return choose_neighbours(order, around, stage.offsets, stage.neighbours), samples
+    return choose_neighbours(order, around, stage.offsets, stage.neighbours, check), samples
 
 
 def _gather(tile: Tile, stage: Stage, centres: Floats, blocks: Integers, used: Integers) -> Known:
@@ -113,18 +124,25 @@ def _gather(tile: Tile, stage: Stage, centres: Floats, blocks: Integers, used: I
 
 
 def _walk(
-    path: Path, known: Known, stage: Stage, kept_steps: Integers, kept_points: Integers
+    path: Path,
+    known: Known,
+    stage: Stage,
+    kept_steps: Integers,
+    kept_points: Integers,
+    check: Check,
 ) -> tuple[Floats, Floats]:
     """The grades of the blocks in the order of the path, and those of the kept points."""
     support, transform = stage.conditioning.support, stage.conditioning.transform
     factors, batch, count = len(known.values), len(stage.realizations), support.points.size
     streams = Streams(stage.key, stage.realizations.start, MOST_REALIZATIONS, batch)
     work = new_workspace(count, stage.neighbours, batch)
-    length = min(len(path.rows), max(1, _VALUES_AT_A_TIME // (factors * batch * count)))
+    length = max(1, _VALUES_AT_A_TIME // (factors * batch * count))
+    length = min(length, len(path.rows), steps_at_a_time(stage.neighbours))
     drawn, reverted = aligned_zeros(2, factors, padded(length * batch * count) + WIDTH)
     grades = np.empty((len(path.rows), factors, batch), np.float32)
     kept = np.empty((len(kept_steps), factors, batch), np.float32)
     for steps in spans(len(path.rows), length):
+        check()
         ends = (steps.start, steps.stop)
         simulate_steps(ends, path, known, support, stage.offsets, streams, work, drawn)
         points = drawn if transform is None else transform.to_grades(drawn, reverted)

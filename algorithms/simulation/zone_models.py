@@ -12,7 +12,6 @@ from ..estimation.kriging import merge_duplicates
 from ..estimation.model import VariogramModel, combine_models
 from ..runner import Runner
 from ..samples import Samples
-from .tempering import temper
 from .transform import Transform, TransformSettings, fit_transform
 
 
@@ -61,12 +60,7 @@ def fit_zone(
     maf = fitted.transform.maf
     if saved is None:
         factors = dataclasses.replace(samples, values=fitted.factors)
-        models = fit_each(factors, True, runner.part(0.5, 0.9))
-        tempered = runner.part(0.9, 1).map(
-            lambda index: temper(models[index], samples.coordinates, fitted.factors[:, index]),
-            range(len(models)),
-        )
-        variogram = _joined(list(tempered), samples.variables, maf)
+        variogram = _joined(fit_each(factors, True, runner.step(1, 2)), samples.variables, maf)
     else:
         variogram = saved if saved.space == "factors" else _of_factors(saved, maf)
     return ZoneModel(

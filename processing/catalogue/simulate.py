@@ -44,8 +44,9 @@ def simulate() -> list[p.Parameter]:
             "TRANSFORM",
             "Transform",
             "Normal scores treat each grade alone. PPMT also keeps curved relations between "
-            "grades. Log-ratios keep the sum of the grades within a total.",
-            ["Normal scores", "Projection pursuit (PPMT)", "Log-ratios"],
+            "grades. Log-ratios keep the sum of the grades within a total. The last "
+            "does both.",
+            ["Normal scores", "Projection pursuit (PPMT)", "Log-ratios", "Log-ratios, then PPMT"],
         ),
         p.number(
             "TOTAL",

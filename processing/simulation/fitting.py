@@ -22,7 +22,7 @@ _CORRELATION_TOLERANCE = 0.25
 def transform_settings(job: Job) -> TransformSettings:
     """They leave out the run's seed, so that a saved model serves every seed."""
     method, total = METHODS[job.choice("TRANSFORM")], job.optional_positive("TOTAL")
-    if total and method != "logratio":
+    if total and "logratio" not in method:
         job.warn(f"{job.label('TOTAL')} has no effect, because the transform is not log-ratios.")
     names = ("MAF_LAG", "MAF_HORIZONTAL_TOLERANCE", "MAF_VERTICAL_TOLERANCE")
     return TransformSettings(method, total, MafLag(*map(job.optional_number, names)))

@@ -1,6 +1,9 @@
 import contextlib
 import dataclasses
+import time
 from collections.abc import Iterator, Sequence
+
+import numpy as np
 
 from ...algorithms.arrays import Integers
 from ...algorithms.blocks.summary import summary_names
@@ -25,6 +28,7 @@ from . import fitting, planning, writing
 
 
 def run(job: Job) -> None:
+    clock = [time.perf_counter()]
     model, count, runner = job.block_model("BLOCK_MODEL"), job.integer("REALIZATIONS"), job.runner
     samples, settings = read_samples(job, model), fitting.transform_settings(job)
     grid, variables = model.grid, samples.variables
@@ -44,7 +48,9 @@ def run(job: Job) -> None:
         summary = job.create_block_model("SUMMARY", grid, names, model.crs, **chosen)
 
     with _resumable(job, plan, numbers, models, footprint) as unfinished:
+        clock.append(time.perf_counter())
         batches = _simulate(job, plan, numbers, unfinished, footprint, runner.part(0.05, 0.9))
+        clock.append(time.perf_counter())
         folder, provenance = writing.open_folder(job), job.provenance(**chosen)
         writing.write_realizations(
             folder, model, variables, batches, provenance, runner.part(0.9, 0.96)
@@ -58,6 +64,10 @@ def run(job: Job) -> None:
         listed = [{"code": fitting.file_code(zone), "name": zone.name} for zone in zones]
         details = {"transform": settings.method, "total": settings.total, "zones": listed}
         write_manifest(folder, count, variables, provenance | details)
+    seconds = np.diff([*clock, time.perf_counter()])
+    job.log(
+        "Reading and fitting took {:.2f} s, simulating {:.2f} s, writing {:.2f} s.".format(*seconds)
+    )
 
 
 def _require_room(job: Job, footprint: Footprint) -> None:

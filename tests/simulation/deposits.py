@@ -9,14 +9,16 @@ from orebody.tests.support import read_model, write_csv, write_model
 GRID = Grid((0, 0, 0), (10, 10, 4), (14, 12, 4))
 
 
-def drill(holes=7, seed=4):
-    """The columns of a table of vertical holes with 2 m samples."""
+def drill(holes=7, seed=4, ranges=(75, 75, 18)):
+    """The columns of a table of vertical holes with 2 m samples and exponential variograms."""
     generator = np.random.default_rng(seed)
     collars = (np.indices((holes, holes)).reshape(2, -1).T + 0.5) * (140, 120) / holes
     collars += generator.uniform(-4, 4, collars.shape)
     x, y = np.repeat(collars, 8, axis=0).T
     z = np.tile(np.arange(1.0, 16, 2), len(collars))
-    waves = generator.normal(size=(2, 200, 3)) / (22, 22, 5)
+    waves = (
+        generator.normal(size=(2, 200, 3)) / np.abs(generator.normal(size=(2, 200, 1))) * 3 / ranges
+    )
     phases = waves @ [x, y, z] + generator.uniform(0, 2 * np.pi, (2, 200, 1))
     first, second = 0.095 * np.cos(phases).sum(axis=1) + 0.3 * generator.normal(size=(2, len(x)))
     return {

@@ -8,6 +8,12 @@ from orebody.algorithms.grid import Grid
 from orebody.algorithms.runner import Runner
 from orebody.algorithms.simulation.conditioning import prepare_conditioning
 from orebody.algorithms.simulation.engine import Batch, plan_simulation, simulate_batch
+from orebody.algorithms.simulation.regularisation import (
+    SCRATCH_ROWS,
+    add_block_covariances,
+    positions,
+)
+from orebody.algorithms.simulation.tables import build_support
 
 NO_SAMPLES = np.empty((0, 3))
 
@@ -217,3 +223,20 @@ def test_factors_are_independent(two_zones):
     assert (
         abs(np.corrcoef(departures[..., 0, :].ravel(), departures[..., 1, :].ravel())[0, 1]) < 0.02
     )
+
+
+@pytest.mark.parametrize("kind", ["spherical", "exponential"])
+@pytest.mark.parametrize("points", [(8, 8, 1), (5, 5, 5)])
+def test_gauss_nodes_stand_for_a_far_block_to_a_thousandth_of_the_sill(kind, points):
+    grid, generator = Grid((0, 0, 0), (25, 25, 5), (1, 1, 1)), np.random.default_rng(0)
+    places = generator.uniform(-1, 1, (2000, 3)) * (120, 120, 25)
+    for reach in (20, 60, 100, 150, 400, 2000):
+        model = model_of(0.0, (kind, 1.0, (reach, 0.7 * reach, 0.2 * reach), (30, 10, 0)))
+        support = build_support(model, grid, points)
+        out, scratch = np.zeros((2, SCRATCH_ROWS, 2048), np.float32)
+        add_block_covariances(
+            *(support.structures[0], support.centre, support.points, support.nodes),
+            *(positions(places), out, scratch),
+        )
+        exact = covariance(model, places, grid.discretize(points)).mean(axis=1)
+        assert np.abs(out[0, 1:2001] - exact).max() < 1e-3, reach
