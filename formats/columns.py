@@ -227,7 +227,8 @@ def find_elevation(
     options = candidates(table, Z, [*exclude, *plan])
     kin = [name for name in options if plan and _family(name, Z) == _family(plan[0], X)]
     z = kin[0] if len(kin) == 1 else find_column(table, Z, None, [*exclude, *plan])
-    return z if z and table.is_numeric(z) else None
+    # 'Level' may name a mine level; text under 'RL' is a fault that the user must hear of.
+    return z if z and (name_score(z, Z) >= _QUALIFIED or table.is_numeric(z)) else None
 
 
 def _pairs(eastings: list[str], northings: list[str]) -> list[tuple[str, str]]:

@@ -19,6 +19,8 @@ def gslib_header(lines: list[str]) -> list[str] | None:
     second = lines[1].split() if len(lines) > 2 else []
     if not second or not re.fullmatch(r"[0-9]{1,4}", second[0]):
         return None
+    if any(0 < lines[0].count(mark) == lines[1].count(mark) for mark in ";,|\t"):
+        return None  # A header and a row that begins with a number such as 1 005.
     names = [line.strip() for line in lines[2 : 2 + int(second[0])]]
     if not names or len(names) < int(second[0]) or not all(names):
         return None

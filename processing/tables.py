@@ -1,7 +1,6 @@
 """Any vector layer or table as columns and shapely geometries."""
 
 import dataclasses
-import itertools
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,29 +10,24 @@ import shapely
 from qgis.core import (
     QgsCoordinateTransform,
     QgsCsException,
-    QgsFeature,
-    QgsFeatureRequest,
     QgsField,
-    QgsGeometry,
     QgsLineString,
     QgsProcessingFeatureSource,
     QgsProcessingFeatureSourceDefinition,
     QgsProviderRegistry,
     QgsVectorLayer,
-    QgsWkbTypes,
 )
 
 from ..algorithms.arrays import Floats, Objects
 from ..algorithms.errors import InputError
-from ..formats.cells import Cells, pack
+from ..formats.cells import Cells
 from ..formats.table import Column, Table, unique_names
 from ..formats.table_files import TEXT_SUFFIXES, read_table_file
 from ..formats.workbook import WORKBOOK_SUFFIXES
 from . import compat
 from . import crs as coordinate_systems
 from .job import Job
-
-_BATCH = 10_000
+from .layer_batches import read_batches, stream_geopackage
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +54,7 @@ def read_layer(job: Job, name: str = "INPUT", crs: str = "", geometry: bool = Tr
         direct = Layer(read_table_file(value, runner=job.runner))
         if "wkt" not in map(str.casefold, direct.table.columns):
             return _logged(job, direct)
+    layer = None
     if not _is_restricted(value):
         layer = job.algorithm.parameterAsVectorLayer(job.parameters, name, job.context)
         if layer is not None and (table := _table_behind(job, layer)) is not None:
@@ -67,7 +62,7 @@ def read_layer(job: Job, name: str = "INPUT", crs: str = "", geometry: bool = Tr
     source = job.algorithm.parameterAsSource(job.parameters, name, job.context)
     if source is None:
         raise InputError(f"{job.label(name)} cannot be opened. Choose a vector layer or a table.")
-    return _read_source(job, source, crs, geometry)
+    return _read_source(job, source, layer, crs, geometry)
 
 
 def read_layers(job: Job, name: str, crs: str = "", geometry: bool = True) -> list[Layer]:
@@ -83,7 +78,7 @@ def read_vector_layer(
 ) -> Layer:
     if (table := _table_behind(job, layer)) is not None:
         return _logged(job, Layer(table))
-    return _read_source(job, QgsProcessingFeatureSource(layer, job.context), crs, geometry)
+    return _read_source(job, QgsProcessingFeatureSource(layer, job.context), layer, crs, geometry)
 
 
 def reproject(job: Job, points: Floats, source: str, target: str, subject: str) -> Floats:
@@ -127,110 +122,66 @@ def _is_restricted(value: Any) -> bool:
     )
 
 
-def _table_behind(job: Job, layer: QgsVectorLayer) -> Table | None:
-    """The file's own table, unless the layer adds something to it or leaves something out."""
+def _file_behind(layer: QgsVectorLayer) -> tuple[Path, str] | None:
+    """The file and the table in it, unless the layer adds something or leaves something out."""
     provider = layer.providerType()
-    if provider not in ("ogr", "delimitedtext") or layer.isSpatial():
+    if provider not in ("ogr", "delimitedtext") or layer.subsetString() or layer.isModified():
         return None
-    names = layer.fields().names()
-    if layer.subsetString() or layer.isModified() or names != layer.dataProvider().fields().names():
+    if layer.fields().names() != layer.dataProvider().fields().names():
         return None
     parts = QgsProviderRegistry.instance().decodeUri(provider, layer.source())
-    path = Path(parts.get("path") or "")
-    if not _is_table_file(path):
+    return Path(parts.get("path") or ""), parts.get("layerName") or ""
+
+
+def _table_behind(job: Job, layer: QgsVectorLayer) -> Table | None:
+    file = None if layer.isSpatial() else _file_behind(layer)
+    if file is None or not _is_table_file(file[0]):
         return None
-    if provider == "ogr":
-        return read_table_file(path, sheet=parts.get("layerName") or "", runner=job.runner)
+    path, sheet = file
+    if layer.providerType() == "ogr":
+        return read_table_file(path, sheet=sheet, runner=job.runner)
     # The user set this layer up by hand, and may know better than our reader.
     try:
         table = read_table_file(path, runner=job.runner)
     except InputError:
         return None
-    is_same = list(table.columns) == unique_names(names) and len(table) <= layer.featureCount()
+    names = unique_names(layer.fields().names())
+    is_same = list(table.columns) == names and len(table) <= layer.featureCount()
     return table if is_same and "encoding=" not in layer.source() else None
 
 
-def _read_source(job: Job, source: QgsProcessingFeatureSource, crs: str, geometry: bool) -> Layer:
+def _read_source(
+    job: Job,
+    source: QgsProcessingFeatureSource,
+    whole: QgsVectorLayer | None,
+    crs: str,
+    geometry: bool,
+) -> Layer:
+    """`whole` is the layer behind the source, if the source takes all of it."""
     name, fields = source.sourceName(), list(source.fields())
     own_crs = coordinate_systems.to_wkt(source.sourceCrs())
     geometry = geometry and source.wkbType() != compat.wkb_type("NoGeometry")
-    request = QgsFeatureRequest()
     if geometry:
         coordinate_systems.refuse_degrees(own_crs, f"Layer '{name}'")
-    else:
-        request.setFlags(_NO_GEOMETRY)
-    features = source.getFeatures(request, compat.SKIP_GEOMETRY_CHECKS)
-    parts: list[list[Any]] = [[] for _ in fields]
-    shapes, count = [], 0
-    while batch := list(itertools.islice(features, _BATCH)):
-        job.runner.check()
-        count += len(batch)
-        columns = zip(*(feature.attributes() for feature in batch), strict=True)
-        for field, part, cells in zip(fields, parts, columns, strict=False):
-            part.append(_numbers(cells) if field.isNumeric() else _texts(cells))
-        if geometry:
-            shapes.append(_shapes(name, batch))
+    batches = []
+    if whole is not None and (file := _file_behind(whole)):
+        batches = stream_geopackage(whole, *file, geometry, job.runner)
+    batches = batches or read_batches(source, geometry, job.runner)
+    count = sum(batch.count for batch in batches)
     if not count:
         raise InputError(f"'{name}' has no rows. Check its selection and its filter.")
-    joined = (_joined(field, part, count) for field, part in zip(fields, parts, strict=True))
-    data = dict(zip(unique_names([field.name() for field in fields]), joined, strict=True))
+    names = unique_names([field.name() for field in fields])
+    data = {
+        names[index]: _joined(field, [batch.columns[index] for batch in batches], count)
+        for index, field in enumerate(fields)
+    }
     table = Table(name, data, np.arange(1, count + 1), decimal="")
-    layer = Layer(table, np.concatenate(shapes) if geometry else None, own_crs)
-    return _in_crs(job, layer, crs)
-
-
-_NO_GEOMETRY = compat.qgis_name(
-    "Qgis.FeatureRequestFlag.NoGeometry", "QgsFeatureRequest.NoGeometry"
-)
-
-
-def _numbers(cells: tuple[Any, ...]) -> np.ndarray:
-    if set(map(type, cells)) <= {int}:
-        return np.array(cells, np.int64)
-    return np.array([cell if isinstance(cell, int | float) else np.nan for cell in cells], float)
-
-
-def _texts(cells: tuple[Any, ...]) -> str:
-    return pack([cell if isinstance(cell, str) else _spelled(cell) for cell in cells])
-
-
-def _spelled(cell: Any) -> str:
-    if compat.is_null(cell):
-        return ""
-    for to_python in ("toPyDateTime", "toPyDate", "toPyTime"):
-        if hasattr(cell, to_python):
-            return getattr(cell, to_python)().isoformat() if cell.isValid() else ""
-    return str(int(cell) if isinstance(cell, bool) else cell)
+    shapes = np.concatenate([batch.shapes for batch in batches]) if geometry else None
+    return _in_crs(job, Layer(table, shapes, own_crs), crs)
 
 
 def _joined(field: QgsField, parts: list[Any], count: int) -> Column:
     return np.concatenate(parts) if field.isNumeric() else Cells(tuple(parts), count)
-
-
-def _shapes(name: str, features: list[QgsFeature]) -> Objects:
-    def convert(geometries: Any) -> Objects:
-        encoded = [geometry.asWkb().data() or None for geometry in geometries]
-        with np.errstate(invalid="ignore"):  # A vertex may lack its Z.
-            return shapely.from_wkb(np.array(encoded, object))
-
-    try:
-        return convert(feature.geometry() for feature in features)
-    except (shapely.errors.GEOSException, NotImplementedError):
-        try:
-            return convert(_straightened(feature.geometry()) for feature in features)
-        except (shapely.errors.GEOSException, NotImplementedError) as error:
-            raise InputError(
-                f"'{name}' holds a geometry that cannot be read ({error}). Run 'Fix geometries'."
-            ) from error
-
-
-def _straightened(geometry: QgsGeometry) -> QgsGeometry:
-    """GEOS knows no arcs, measures or triangles."""
-    if geometry.isNull():
-        return geometry
-    kind = ("MultiPoint", "MultiLineString", "MultiPolygon")[geometry.constGet().dimension()]
-    has_z = QgsWkbTypes.hasZ(geometry.wkbType())
-    return QgsGeometry.collectGeometry(geometry.coerceToType(compat.wkb_type(kind + "Z" * has_z)))
 
 
 def _in_crs(job: Job, layer: Layer, crs: str) -> Layer:

@@ -121,6 +121,11 @@ def test_yttrium_is_not_a_northing(read, csv):
     assert samples.coordinates[0].tolist() == [1, 2, 0]
 
 
+def test_spaced_thousands_are_not_a_gslib_header(read, csv):
+    samples = read(csv("X;Y;Au\n1 005;2 005;1,5\n1 015;2 005;2,5\n"))
+    assert samples.coordinates[:, 0].tolist() == [1005, 1015]
+
+
 def test_our_own_output_without_a_crs_is_read_back(process, read, csv):
     output = process("samples:reader", INPUT=csv(), FIELDS="Au")["OUTPUT"]
     assert read(output).coordinates.tolist() == POINTS
@@ -150,6 +155,7 @@ def test_codes_and_limits_are_counted(process, read, csv):
     ("text", "parameters", "expected"),
     [
         ("X,Y,Au\n0,0,1\n1,0,lost\n", {}, "column 'Au', row 3 holds the text 'lost'"),
+        ("X,Y,RL,Au\n0,0,(104),1\n", {}, "column 'RL', row 2 holds the text '(104)'"),
         (CLEAN, {"FIELDS": "Cu"}, "no column 'Cu'"),
         ("Longitude,Latitude,Au\n-49.1,-28.2,1\n", {}, "degrees"),
         ("X,Y,Au\n0,0,NA\n", {}, "no row with a value"),
