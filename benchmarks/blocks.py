@@ -39,8 +39,8 @@ def _summary(folder: Path) -> list[Measurement]:
     for index in range(_REALIZATIONS):
         _write(realization_path(folder, index), _SIMULATED_GRID, ["Cu"], index)
     write_manifest(folder, _REALIZATIONS, ["Cu"])
-    outputs = {"OUTPUT": folder / "summary.tif", "CURVES": folder / "curves.csv"}
-    usage = process("summarize", INPUT=folder, CUTOFF=1, **outputs)
+    summary, curves = folder / "summary.tif", folder / "curves.csv"
+    usage = process("summarize", INPUT=folder, CUTOFF=1, OUTPUT=summary, CURVES=curves)
     return [
         Measurement(
             "Summary and curves of 20 realizations of 5,000,000 blocks", usage.seconds, "s"

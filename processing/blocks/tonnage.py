@@ -48,9 +48,11 @@ def read_tonnage(job: Job, model: BlockModel, lenders: Sequence[BlockModel] = ()
     if number is None and (density or tonnes):
         model.variable(density or tonnes)
     described = f"a density of {number:g}" if number else f"an assumed density of {USUAL_DENSITY}"
-    weighing = _by_volume(model, number or USUAL_DENSITY, (), described)
+    filled = (each for each in (model, *lenders) if FILL in each.variables)
+    source = next((each for each in filled if each.grid.matches(model.grid)), model)
+    weighing = _by_volume(source, number or USUAL_DENSITY, (), described)
     job.log(f"Tonnes of '{model.name}': {weighing.description}.")
-    return Tonnage(model, weighing)
+    return Tonnage(source, weighing)
 
 
 def warn_unweighed(job: Job, count: int, name: str) -> None:

@@ -63,6 +63,14 @@ def test_curves_by_stage_use_each_realizations_density(process, simulated):
     assert table["Fe_metal"][1] == pytest.approx(table["Fe_metal"][3] + table["Fe_metal"][5])
 
 
+def test_the_stage_model_lends_its_fill(process, simulated):
+    stages = write_model(process.folder / "stages.tif", GRID, stage=1, block_fill=0.5)
+    results = process(
+        "summarize", INPUT=simulated[0], STAGES=stages, DENSITY="2", CURVES=True, CUTOFFS="0"
+    )
+    assert read_features(results["CURVES"])["tonnes"][0] == 500 * (GRID.block_count - 14)
+
+
 def test_budget_and_threads_change_nothing(process, simulated, monkeypatch):
     monkeypatch.setattr(uncertainty, "_STRIP_BYTES", 9000)
     outcomes = []
