@@ -92,6 +92,7 @@ def lmuc_page(
         page.heading(f"Coefficients in domain {domain.name}" if domain.name else "Coefficients")
         blank = np.where(domain.assayed, 1, np.nan)
         more = [
+            ["Samples in the histogram", *[len(domain.complete)] * len(grades)],
             ["Mean of the panels", *totals.whole.grades[:, 0]],
             ["Panel support correction, mean S", *(blank * totals.support / totals.panels)],
             ["Mean slope of regression", totals.slope / totals.panels, *[None] * len(grades[1:])],

@@ -17,6 +17,8 @@ from .support import ChangeOfSupport, DomainModel, zero_unassayed
 
 _POINTS_ACROSS = (6, 6, 3)
 _MOST_POINTS = 512
+# Enough for a histogram and a variogram.
+_FEWEST_ASSAYS = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +91,7 @@ def prepare_panels(
     mean_covariance = np.zeros_like(model.sill)
     if method == Method.LOCAL_MEANS:
         weights = domain.weights
-        each = np.broadcast_to(weights[:, None], values.shape)
+        each = np.broadcast_to(weights[:, None], complete.values.shape)
         local = local_means(complete, each, model, support.means, mean_radius)
         mean_covariance += np.cov(local.at(complete.coordinates).T, aweights=weights, bias=True)
         of_main = dataclasses.replace(local, lattice=local.lattice[:1])
@@ -105,6 +107,17 @@ def prepare_panels(
             for kriging, means in ((panels, local), (smus, of_main))
         )
     return PanelEstimator(support, panels, smus, points, owners, mean_covariance, domain.assayed)
+
+
+def near_blocks(samples: Samples, grid: Grid, panel: Counts) -> Booleans:
+    """The samples within a panel of the model, or as far beyond as gives enough of each assay."""
+    local, extent = grid.to_local(samples.coordinates), np.multiply(grid.size, grid.counts)
+    margin = np.multiply(grid.size, panel)
+    outside = np.linalg.norm(
+        np.maximum(np.abs(local - extent / 2) - extent / 2 - margin, 0), axis=1
+    )
+    assays = np.isfinite(samples.values).T
+    return outside <= max(np.sort(outside[rows])[:_FEWEST_ASSAYS].max(initial=0) for rows in assays)
 
 
 def panel_grid(grid: Grid, panel: Counts) -> Grid:

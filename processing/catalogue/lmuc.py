@@ -47,6 +47,13 @@ def lmuc() -> list[p.Parameter]:
             "Of their moving window. Empty chooses it from the variogram and the drill spacing.",
             **p.RARE,
         ),
+        p.flag(
+            "ALL_SAMPLES",
+            "Take statistics from all samples",
+            "Off takes histograms, means and the fitted variogram from the samples in and around "
+            "the block model, so that distant ground does not shape them. Kriging always uses all.",
+            advanced=True,
+        ),
         *_estimation.search_parameters(),
         _estimation.domain_variable(),
         *_samples.options(weights=True),

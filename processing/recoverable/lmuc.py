@@ -10,7 +10,7 @@ from ...algorithms.grid import Grid
 from ...algorithms.memory import format_bytes, require_memory
 from ...algorithms.recoverable.information import BlastHoles
 from ...algorithms.recoverable.localization import Plan
-from ...algorithms.recoverable.panels import PanelEstimator, panel_grid, prepare_panels
+from ...algorithms.recoverable.panels import PanelEstimator, near_blocks, panel_grid, prepare_panels
 from ...algorithms.recoverable.support import DomainModel
 from ...algorithms.runner import Runner
 from ...formats.block_model import check_layout
@@ -104,7 +104,13 @@ def _prepare(
     job: Job, member: Domain, grid: Grid, panel: Counts, holes: BlastHoles | None, runner: Runner
 ) -> tuple[DomainModel, PanelEstimator] | None:
     method, search = _METHODS[job.choice("METHOD")], read_search(job, member.samples)
-    domain = model_domain(job, member.name, member.samples, grid, holes, runner)
+    near = near_blocks(member.samples, grid, panel) | job.flag("ALL_SAMPLES")
+    if not near.all():
+        job.log(
+            f"Histograms, means and variograms{member.where} come from the {near.sum():,} samples "
+            f"in and around the block model. All {len(near):,} serve in kriging."
+        )
+    domain = model_domain(job, member.name, member.samples.select(near), grid, holes, runner)
     if domain is None:
         return None
     radius = job.optional_positive("MEAN_RADIUS")

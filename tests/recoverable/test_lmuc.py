@@ -179,6 +179,17 @@ def test_a_second_metal_assayed_only_in_ore_is_not_overstated(process, job):
     assert partial == pytest.approx(full, rel=0.06)
 
 
+def test_distant_ground_does_not_shape_the_histogram(process, job):
+    near = {name: np.r_[column, column] for name, column in holes().items()}
+    near["Z"][300:] += 1
+    far = {**near, "X": near["X"] + 5000, "Cu": near["Cu"] / 100}
+    both = {name: np.r_[near[name], far[name]] for name in near}
+    alone = read_model(process("lmuc", **job(columns=near))["OUTPUT"])["Cu"]
+    assert read_model(process("lmuc", **job(columns=both))["OUTPUT"])["Cu"] == pytest.approx(alone)
+    process("lmuc", **job(columns=both, ALL_SAMPLES=True))
+    assert "describes other ground" in process.log
+
+
 @pytest.mark.parametrize(
     ("more", "message"),
     [
