@@ -18,6 +18,7 @@ from .grade_tonnage import WHOLE, NamedCurve
 from .page import Page
 
 _POOR_SLOPE = 0.8
+_POOR_R = 0.4
 _OTHER_GROUND = 0.2
 
 
@@ -48,6 +49,12 @@ def panel_warnings(domain: DomainModel, totals: DomainTotals) -> list[str]:
         warnings.append(
             f"The panels{where} have a mean slope of regression of {slope:.2f}, so rich ones are "
             "overestimated. Use simple cokriging with local means, larger panels or more samples."
+        )
+    if totals.support[0] / totals.panels < _POOR_R * domain.support.perfect.r[0]:
+        warnings.append(
+            f"The samples{where} say little about most panels: S is less than {_POOR_R} r. Tonnes "
+            "and grades hold over many panels, but patterns inside them, such as stripes, mean "
+            "nothing. Check the variogram's ranges against the drill spacing."
         )
     mean, samples = totals.whole.grades[0, 0], domain.support.means[0]
     if abs(mean - samples) > _OTHER_GROUND * abs(samples):

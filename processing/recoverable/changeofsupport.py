@@ -9,18 +9,18 @@ from ...reports.change_of_support import (
     support_facts,
 )
 from ...reports.grade_tonnage import curve_columns
-from ..blocks.settings import read_cutoffs, read_triple
+from ..blocks.settings import read_triple
 from ..domains import sample_domains
 from ..job import Job
 from ..samples import read_samples
-from .settings import model_domain, read_blast_holes, require_domains
+from .settings import model_domain, read_blast_holes, require_domains, smu_cutoffs
 
 
 def run(job: Job) -> None:
     model = job.block_model("BLOCK_MODEL") if job.given("BLOCK_MODEL") else None
     samples, tonnes = read_samples(job, model), job.positive("TOTAL_TONNES")
     smu = _smu(job, samples, model.grid if model else None)
-    holes, cutoffs = read_blast_holes(job, smu.size[:2]), read_cutoffs(job, samples.values[:, 0])
+    holes = read_blast_holes(job, smu.size[:2])
     facts = support_facts(samples, smu, holes)
     job.log(" ".join(f"{name}: {value}." for name, value in facts.items()))
     groups = sample_domains(job, samples)
@@ -30,6 +30,7 @@ def run(job: Job) -> None:
     )
     domains = [domain for domain in fitted if domain]
     require_domains(len(domains), samples.variables[0])
+    cutoffs = smu_cutoffs(job, domains)
     curves = [support_curves(domain, cutoffs, tonnes) for domain in domains]
     rows = [curve for each in curves for curve in each]
     job.write_features("OUTPUT", curve_columns(rows, samples.variables))

@@ -17,14 +17,13 @@ from ...formats.block_model import check_layout
 from ...formats.staging import require_disk
 from ...reports.change_of_support import lengths, support_facts
 from ...reports.lmuc import lmuc_page, panel_warnings
-from ..blocks.settings import read_cutoffs
 from ..blocks.tonnage import read_tonnage
 from ..domains import Domain, Domains, match_domains
 from ..estimation.settings import read_search
 from ..job import Job
 from ..samples import read_samples
 from .layers import Outputs, kriged_names, localize_model
-from .settings import model_domain, read_blast_holes, require_domains
+from .settings import model_domain, read_blast_holes, require_domains, smu_cutoffs
 
 _METHODS = (Method.LOCAL_MEANS, Method.ORDINARY, Method.SIMPLE)
 _MOST_SMUS_IN_A_PANEL = 20_000
@@ -36,8 +35,7 @@ def run(job: Job) -> None:
     model = job.block_model("BLOCK_MODEL")
     grid, panel, holes = model.grid, _panel(job, model.grid), read_blast_holes(job)
     samples, tonnage = read_samples(job, model), read_tonnage(job, model)
-    cutoffs = read_cutoffs(job, samples.values[:, 0])
-    _check_size(job, grid, panel, samples.variables, len(cutoffs))
+    _check_size(job, grid, panel, samples.variables)
     matched = match_domains(job, samples, model)
     fitting, count = job.runner.part(0, 0.2), len(matched.members)
     prepared = {
@@ -48,6 +46,7 @@ def run(job: Job) -> None:
     require_domains(len(prepared), samples.variables[0])
     models, estimators = zip(*prepared.values(), strict=True)
 
+    cutoffs = smu_cutoffs(job, models)
     plan = Plan(estimators, panel, cutoffs, job.wants("PANELS"))
     domains = Domains(model, matched.variable, tuple(prepared))
     outputs = Outputs(job, domains, samples.variables, cutoffs)
@@ -57,12 +56,11 @@ def run(job: Job) -> None:
     for warning in warnings:
         job.warn(warning)
     if job.wants("REPORT"):
+        methods = job.algorithm.parameterDefinition("METHOD").options()
         facts = {
             **support_facts(samples, grid, holes),
             "Panel": f"{lengths(panel_grid(grid, panel).size)}, or {lengths(panel)} SMUs",
-            "Panel estimates": job.algorithm.parameterDefinition("METHOD").options()[
-                job.choice("METHOD")
-            ],
+            "Panel estimates": methods[job.choice("METHOD")],
             "Search": str(estimators[0].panels.neighbourhood.search).capitalize(),
             "Tonnes from": tonnage.weighing.description,
         }
@@ -84,11 +82,12 @@ def _panel(job: Job, grid: Grid) -> Counts:
     return x, y, z
 
 
-def _check_size(job: Job, grid: Grid, panel: Counts, grades: tuple[str, ...], cutoffs: int) -> None:
+def _check_size(job: Job, grid: Grid, panel: Counts, grades: tuple[str, ...]) -> None:
     kriged = kriged_names(grades) if job.wants("KRIGED") else []
     check_layout(grid, max(grades, kriged, key=len))
     disk = 4 * grid.block_count * (len(grades) + len(kriged))
     if job.wants("PANELS"):
+        cutoffs = len(job.numbers("CUTOFFS")) or 20
         disk += panel_grid(grid, panel).block_count * (300 + 8 * cutoffs * (len(grades) + 1))
     layer = math.prod(grid.counts[:2]) * panel[2] * (_BYTES_PER_SMU + 4 * (2 * len(grades) + 1))
     job.log(
@@ -118,5 +117,5 @@ def _prepare(
     for note in estimator.panels.notes:
         job.log(note)
     if local := estimator.panels.local:
-        job.log(f"Local means{member.where} are taken over a radius of {local.radius:.4g}.")
+        job.log(f"Local means{member.where} are taken over a radius of {local.radius:.5g}.")
     return domain, estimator

@@ -1,7 +1,11 @@
 """Reading the parameters of `catalogue/_recoverable.py`, and modelling one domain by them."""
 
-import numpy as np
+from collections.abc import Sequence
 
+import numpy as np
+from scipy.special import ndtri
+
+from ...algorithms.arrays import Floats
 from ...algorithms.errors import InputError
 from ...algorithms.grid import Grid
 from ...algorithms.recoverable.information import BlastHoles
@@ -14,6 +18,7 @@ from ...algorithms.recoverable.support import (
 from ...algorithms.runner import Runner
 from ...algorithms.samples import Samples
 from ...reports.change_of_support import support_warnings
+from ..blocks.settings import read_cutoffs
 from ..estimation.settings import fitted_model, given_model
 from ..job import Job
 
@@ -66,3 +71,10 @@ def model_domain(
 def require_domains(count: int, main: str) -> None:
     if not count:
         raise InputError(f"No domain has a sample with {main}. Check the domains and the fields.")
+
+
+def smu_cutoffs(job: Job, domains: Sequence[DomainModel]) -> Floats:
+    """Those given, or else round ones over the main grades that the domains' SMUs will have."""
+    scores, models = ndtri(np.linspace(0.0005, 0.9995, 1000)), [d.support.perfect for d in domains]
+    grades = [m.anamorphoses[0].grade(m.r[0] * scores, np.sqrt(1 - m.r[0] ** 2)) for m in models]
+    return read_cutoffs(job, np.concatenate(grades).astype(np.float32))

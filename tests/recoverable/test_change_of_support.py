@@ -47,7 +47,8 @@ def test_the_fixed_parameters_alone_and_domains(process, lognormal):
     given = {"INPUT": lognormal["INPUT"], "FIELDS": ["Au"]}
     curves = read_features(process("changeofsupport", **given)["OUTPUT"])
     assert "SMU size is a guess" in process.log
-    assert curves["Au"][curves["cutoff"] == 0] == pytest.approx(1, abs=0.01)
+    lowest = (curves["cutoff"] == curves["cutoff"].min()) & (curves["model"] == "SMUs")
+    assert curves["Au_metal"][lowest] == pytest.approx([100], abs=1)
     layer = process.loaded("changeofsupport", **lognormal, DOMAIN_FIELD="side")["OUTPUT"]
     assert set(read_features(layer)["group"]) == {"1", "2"}
 
