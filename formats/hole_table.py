@@ -16,7 +16,10 @@ _DASH = np.array([[0, 0, 0.25], [0, 0, -0.25]])
 
 
 def read_holes(
-    table: Table, geometries: Objects | None, values: Floats | None = None, variable: str = ""
+    table: Table,
+    geometries: Objects | None,
+    values: Floats | Objects | None = None,
+    variable: str = "",
 ) -> Holes:
     if geometries is not None and is_trace(geometries).any():
         segments, rows = line_segments(geometries)

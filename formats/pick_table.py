@@ -1,5 +1,7 @@
 """Reads roof and floor picks from a table, in whichever of the usual forms it holds them."""
 
+import unicodedata
+from collections import Counter
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -68,8 +70,16 @@ def read_picks(table: Table, geometries: Objects | None, chosen: PickColumns) ->
         for role, name in ((columns.HOLE, chosen.hole), (SEAM, chosen.seam), (LIMB, chosen.limb))
     ]
     holes = _hole_names(table, labels[0], roofs, floors)
-    seams = table.texts(labels[1]) if labels[1] else np.full(len(table), _ONLY_SEAM, object)
-    limbs = table.texts(labels[2]) if labels[2] else np.full(len(table), "", object)
+    seams = (
+        _one_spelling(table.texts(labels[1]), notes)
+        if labels[1]
+        else np.full(len(table), _ONLY_SEAM, object)
+    )
+    limbs = (
+        _one_spelling(table.texts(labels[2]), notes)
+        if labels[2]
+        else np.full(len(table), "", object)
+    )
     notes += [
         f"The {role.label} is in '{name}'."
         for role, name in zip((columns.HOLE, SEAM, LIMB), labels, strict=True)
@@ -94,6 +104,17 @@ def read_picks(table: Table, geometries: Objects | None, chosen: PickColumns) ->
     _count_rows(status, seams, picked, len(picks), notes, warnings)
     _count_gaps(picks, notes, warnings)
     return PickTable(picks, barren, variables, density, notes, warnings)
+
+
+def _one_spelling(names: Objects, notes: list) -> Objects:
+    """Names that differ only in letter case, width or a final period take the commonest form."""
+    usual: dict[str, str] = {}
+    spelled = {
+        name: usual.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)
+        for name, _ in Counter(names).most_common()
+    }
+    notes += [f"'{name}' is read as '{form}'." for name, form in spelled.items() if name != form]
+    return np.array([spelled[name] for name in names], object)
 
 
 def _net(table: Table) -> Floats:

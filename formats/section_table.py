@@ -12,14 +12,17 @@ from ..algorithms.surfaces.section import Section, section_from_frame
 from ..algorithms.surfaces.section_cuts import Cut, Kind, Shapes
 from .table import Table
 
-_COLUMNS = ("section", "kind", "name", "variable", "value", "offset")
+_COLUMNS = ("section", "kind", "name", "variable", "value", "code", "offset")
 
 
 def shape_columns(section: Section, shapes: Shapes) -> dict[str, Any]:
     count = len(shapes.flat)
     labels = (np.full(count, text, object) for text in (section.name, shapes.kind.value))
     variable = np.full(count, shapes.variable, object)
-    cells = (*labels, shapes.names, variable, shapes.values, shapes.offsets)
+    values = shapes.values, np.full(count, None)
+    if shapes.values.dtype == object:
+        values = np.full(count, np.nan), shapes.values
+    cells = (*labels, shapes.names, variable, *values, shapes.offsets)
     return dict(zip(_COLUMNS, cells, strict=True))
 
 
@@ -45,7 +48,7 @@ def read_cuts(table: Table, geometries: Objects) -> list[Cut]:
 
 
 def _shapes(section: Section, table: Table, geometries: Objects) -> Iterator[Shapes]:
-    kinds = table.texts("kind")
+    kinds, codes = table.texts("kind"), table.texts("code")
     for kind in Kind:
         rows = (kinds == kind.value) & shapely.has_z(geometries)
         if rows.any():
@@ -55,7 +58,7 @@ def _shapes(section: Section, table: Table, geometries: Objects) -> Iterator[Sha
                 table.texts("name")[rows],
                 shapely.build_area(shapely.node(flat)) if kind.is_area else flat,
                 geometries[rows],
-                table.numbers("value")[rows],
+                codes[rows] if any(codes[rows]) else table.numbers("value")[rows],
                 table.numbers("offset")[rows],
                 table.texts("variable")[rows][0],
             )

@@ -2,7 +2,10 @@
 
 import enum
 import itertools
+from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import TypeAlias
 
 import numpy as np
 import shapely
@@ -15,6 +18,8 @@ from ..algorithms.surfaces.section_cuts import Cut, Kind, Shapes
 MOST_LABELLED_HOLES = 20
 _COMPASS = "north north-east east south-east south south-west west north-west"
 _CLASSES = 7
+_MOST_CODES = 11
+OTHER = "other"
 
 
 class Role(enum.Enum):
@@ -86,6 +91,26 @@ class Classes:
         return self.labels[np.searchsorted(self.bounds, values, side="right")]
 
 
+@dataclass(frozen=True, eq=False)
+class Codes:
+    """The commonest texts of a column, each a class. The rest share one."""
+
+    title: str
+    labels: Objects
+
+    @classmethod
+    def among(cls, title: str, texts: Objects) -> "Codes":
+        common = [text for text, _ in Counter(texts[texts != ""]).most_common()]
+        rest = [OTHER] * (len(common) > _MOST_CODES)
+        return cls(title, np.array(common[:_MOST_CODES] + rest, object))
+
+    def keys(self, texts: Objects) -> Objects:
+        return np.where(np.isin(texts, self.labels), texts, OTHER)
+
+
+Legends: TypeAlias = Mapping[Role, Classes | Codes]
+
+
 def compass(azimuth: float) -> str:
     return _COMPASS.split()[round(azimuth / 45) % 8]
 
@@ -96,14 +121,17 @@ def end_names(name: str, ends: Floats) -> Marks:
     )
 
 
-def classes_of(cuts: list[Cut], kind: Kind) -> Classes | None:
+def classes_of(cuts: list[Cut], kind: Kind) -> Classes | Codes | None:
     found = [shapes for cut in cuts for shapes in cut.shapes if shapes.kind is kind]
     if not found or not found[0].variable:
         return None
+    coded = [each.values for each in found if each.values.dtype == object]
+    if coded:
+        return Codes.among(found[0].variable, np.concatenate(coded))
     return Classes.spanning(found[0].variable, np.concatenate([each.values for each in found]))
 
 
-def section_panel(cut: Cut, exaggeration: float, classes: dict[Role, Classes]) -> Panel:
+def section_panel(cut: Cut, exaggeration: float, classes: Legends) -> Panel:
     section = cut.section
     has_blocks = any(shapes.kind is Kind.BLOCK for shapes in cut.shapes)
     marks = [mark for shapes in cut.shapes for mark in _marks(shapes, classes, has_blocks)]
@@ -124,7 +152,7 @@ def section_panel(cut: Cut, exaggeration: float, classes: dict[Role, Classes]) -
     return Panel(title, f"{start} to {end}{holes}", bounds, marks, exaggeration)
 
 
-def _marks(shapes: Shapes, classes: dict[Role, Classes], has_blocks: bool) -> list[Marks]:
+def _marks(shapes: Shapes, classes: Legends, has_blocks: bool) -> list[Marks]:
     if shapes.kind is Kind.BLOCK:
         return [Marks(Role.BLOCK, shapes.flat, classes[Role.BLOCK].keys(shapes.values))]
     if shapes.kind is Kind.SOLID and has_blocks:
@@ -134,14 +162,14 @@ def _marks(shapes: Shapes, classes: dict[Role, Classes], has_blocks: bool) -> li
     return _hole_marks(shapes, classes.get(Role.ASSAY)) if shapes.kind is Kind.HOLE else []
 
 
-def _hole_marks(shapes: Shapes, classes: Classes | None) -> list[Marks]:
+def _hole_marks(shapes: Shapes, classes: Classes | Codes | None) -> list[Marks]:
     holes, first = number_labels(shapes.names)
     lines, owners = shapely.get_parts(shapes.flat, return_index=True)
     order = np.argsort(holes[owners], kind="stable")
     traces = shapely.multilinestrings(lines[order], indices=holes[owners][order])
     marks = [Marks(Role.HOLE, shapely.line_merge(traces))]
-    if classes is not None:
-        known = np.isfinite(shapes.values)
+    known = shapes.values != "" if shapes.values.dtype == object else np.isfinite(shapes.values)
+    if classes is not None and known.any():
         marks.append(Marks(Role.ASSAY, shapes.flat[known], classes.keys(shapes.values[known])))
     starts = shapely.get_point(lines[np.searchsorted(owners, first)], 0)
     # A vertical hole has no length on a level plan.

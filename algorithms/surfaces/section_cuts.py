@@ -41,11 +41,14 @@ class Raster:
 
 @dataclass(frozen=True, eq=False)
 class Holes:
-    """Straight pieces (n, 2, 3) of drillholes, each with its hole's name and a value or NaN."""
+    """Straight pieces (n, 2, 3) of drillholes, each with its hole's name.
+
+    `variable` names the `values`, which are numbers or NaN, or else texts such as rock codes.
+    """
 
     segments: Floats
     names: Objects
-    values: Floats
+    values: Floats | Objects
     variable: str = ""
 
     @cached_property
@@ -101,14 +104,15 @@ def _surface_points(surface: Raster) -> Floats:
 class Shapes:
     """Things of one kind, as `flat` polygons or lines and as lines in the `world`.
 
-    `offsets` are distances in front of the section, which only drillholes have.
+    `offsets` are distances in front of the section, which only drillholes have. Their
+    `values` may be texts.
     """
 
     kind: Kind
     names: Objects
     flat: Objects
     world: Objects
-    values: Floats
+    values: Floats | Objects
     offsets: Floats
     variable: str = ""
 

@@ -31,7 +31,7 @@ def sections() -> list[p.Parameter]:
         ),
         p.layers("SURFACES", "Surfaces", "Rasters of elevation.", "raster", optional=True),
         p.block_model("BLOCK_MODEL", "Block model", "Its blocks are cut.", optional=True),
-        p.text("VARIABLE", "Block variable", "Empty takes the first.", optional=True),
+        p.text("VARIABLE", "Block variable", "Empty takes the first.", **p.RARE),
         *_sections.holes(),
         p.source("LINES", "Section lines", "Drawn from left to right.", "line", optional=True),
         p.number(

@@ -14,7 +14,7 @@ from qgis.PyQt.QtGui import QColor
 from ...algorithms.arrays import Floats
 from ...algorithms.surfaces.section_series import placed
 from ...formats.block_style import CATEGORICAL, SEQUENTIAL
-from ...reports.sheet_panels import Classes, Panel, Role
+from ...reports.sheet_panels import Codes, Legends, Panel, Role
 from .. import compat, styles
 from .. import crs as coordinate_systems
 from ..features import FeatureWriter
@@ -56,7 +56,7 @@ class Drawing:
         self,
         project: QgsProject,
         name: str,
-        classes: dict[Role, Classes],
+        classes: Legends,
         colours: dict[str, str],
         crs: str = "",
     ) -> None:
@@ -130,6 +130,8 @@ class Drawing:
             used = self._keys[role]
             return {name: (name, colour) for name, colour in self._colours.items() if name in used}
         labels = self.classes[role].labels
+        if isinstance(self.classes[role], Codes):
+            return {code: (code, colour) for code, colour in name_colours(labels).items()}
         ramp = LinearSegmentedColormap.from_list("", _RAMPS[role])
         colours = map(to_hex, ramp(np.linspace(0, 1, len(labels))))
         classes = reversed(list(zip(labels, colours, strict=True)))
@@ -142,7 +144,7 @@ def _finish_symbols(role: Role, layer: QgsVectorLayer) -> None:
         symbol = category.symbol().clone()
         if role is Role.ASSAY:
             symbol.symbolLayer(0).setPenCapStyle(Qt.PenCapStyle.FlatCap)
-            if category.label().startswith("under"):
+            if category.label().startswith("under "):
                 symbol.setWidth(_WIDTHS[role] / 2)
         else:
             # A seam thinner than the pen is drawn by its outline alone, which must keep its hue.

@@ -22,7 +22,10 @@ def holes_of(job: Job, crs: str) -> tuple[Holes | None, str]:
     if not job.given("HOLES"):
         return None, crs
     layer, column = read_layer(job, "HOLES", crs), job.text("FIELD")
-    values = read_grade(job, layer.table, column) if column else None
+    values = None
+    if column:
+        is_grade = layer.table.is_numeric(column)
+        values = read_grade(job, layer.table, column) if is_grade else layer.table.texts(column)
     return read_holes(layer.table, layer.geometries, values, column), crs or layer.crs
 
 

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import shapely
+from qgis.core import QgsRuleBasedRenderer, QgsVectorLayer
 
 from ...algorithms.arrays import Floats
 from ...algorithms.blocks.variables import unused_name
@@ -11,7 +12,14 @@ from ...algorithms.errors import InputError
 from ...algorithms.memory import require_memory
 from ...algorithms.surfaces import section_series as series
 from ...algorithms.surfaces.section import Section, section_along
-from ...algorithms.surfaces.section_cuts import Cut, Kind, Raster, Scene, natural_exaggeration
+from ...algorithms.surfaces.section_cuts import (
+    Cut,
+    Holes,
+    Kind,
+    Raster,
+    Scene,
+    natural_exaggeration,
+)
 from ...formats.raster import read_surface
 from ...formats.section_table import shape_columns
 from .. import crs as coordinate_systems
@@ -53,7 +61,24 @@ def run(job: Job) -> None:
         fill = styles.graduated("value") if scene.blocks else styles.categorized("name")
         _write_flat(job, "FLAT_AREAS", cuts, exaggeration, fill)
     if job.wants("FLAT_LINES"):
+        if scene.holes is not None and scene.holes.variable:
+            style = styles.combined(_hole_colours(scene.holes), names)
         _write_flat(job, "FLAT_LINES", cuts, exaggeration, style)
+
+
+def _hole_colours(holes: Holes) -> styles.Style:
+    """Frames, surfaces and unassayed core stay grey."""
+    if holes.values.dtype == object:
+        return styles.categorized("code", width=0.6)
+
+    def apply(layer: QgsVectorLayer) -> None:
+        styles.graduated("value", width=0.8)(layer)
+        renderer = QgsRuleBasedRenderer.convertFromRenderer(layer.renderer())
+        grey = styles.symbol(layer, "#808080", 0.2)
+        renderer.rootRule().appendChild(QgsRuleBasedRenderer.Rule(grey, 0, 0, "ELSE", "other"))
+        layer.setRenderer(renderer)
+
+    return apply
 
 
 def _read_scene(job: Job) -> tuple[Scene, str]:

@@ -89,6 +89,14 @@ def test_picks_are_read_in_their_usual_forms(process, columns):
     assert solid.vertices[:, 2].max() == pytest.approx(102, abs=0.01)
 
 
+def test_a_seam_name_in_another_case_is_the_same_seam(process):
+    seams = np.where(X + Y == 100, "MAIN.", "Main")
+    path = write_csv(process.folder / "p.csv", x=X, y=Y, seam=seams, roof=FLOOR + 2, floor=FLOOR)
+    made = process("seammodel", INPUT=path, CELL_SIZE=25)
+    assert read_features(made["OUTPUT"])["name"].tolist() == ["Main"]
+    assert "'MAIN.' is read as 'Main'" in process.log
+
+
 def test_a_density_column_weighs_the_seam(process):
     path = write_csv(
         process.folder / "p.csv", x=X, y=Y, roof=FLOOR + 2, floor=FLOOR, SG=0 * X + 1.4

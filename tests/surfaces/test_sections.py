@@ -88,6 +88,7 @@ def everything(tmp_path):
             [(80, 55, 250), (80, 55, 190)],
             hole=["near", "across", "far"],
             Cu=["1.5", "-99", "3"],
+            rock=["COVER", "", "BIF"],
         ),
         "FIELD": "Cu",
         "LINES": lines([(0, 25), (100, 25)]),
@@ -113,6 +114,16 @@ def test_surfaces_blocks_and_nearby_holes(process, everything):
     np.testing.assert_allclose(holes["offset"], [-3, 0], atol=1e-6)
     ends = shapely.get_coordinates(holes["geometry"][1], include_z=True) - (EAST, NORTH, 0)
     np.testing.assert_allclose(ends, [(57.5, 20, 235), (62.5, 30, 225)])
+
+
+@pytest.mark.parametrize("field", ["Cu", "rock"])
+def test_flat_holes_load_coloured_by_grade_or_rock(process, everything, field):
+    layer = process.loaded("sections", ["FLAT_LINES"], **everything | {"FIELD": field})[
+        "FLAT_LINES"
+    ]
+    labels = [item.label() for item in layer.renderer().legendSymbolItems()]
+    assert "other" in labels
+    assert ("COVER" in labels) == (field == "rock")
 
 
 def test_bad_sections_are_explained(process):
@@ -167,7 +178,7 @@ def test_the_layout_joins_the_open_project(process, saved):
 
 
 def test_a_saved_sheet_of_everything_opens_from_another_folder(process, everything):
-    cuts = process("sections", INPUT=solids(), **everything)["OUTPUT"]
+    cuts = process("sections", INPUT=solids(), **everything | {"FIELD": "rock"})["OUTPUT"]
     folder = process.folder / "first"
     chosen = {"SURFACE": everything["SURFACES"][0], "VIEW": 1, "PAPER": 0}
     process("sheet", INPUT=cuts, SOLIDS=solids(), PROJECT=folder / "sheet.qgz", **chosen)
