@@ -171,6 +171,8 @@ def _detect_separator(lines: list[str]) -> str:
             numbers = sum(is_number(cell) for cells in rows if len(cells) > 1 for cell in cells)
             alike = Counter(map(len, rows)).most_common(1)[0][1]
             merits[separator] = (numbers > 0, separator != _BLANKS, numbers, alike)
+    if len(lines) == 1 and len(merits) > 1:
+        merits.pop(_BLANKS, None)  # A lone header has no numbers to show, but a name may hold one.
     best = max(merits, key=merits.__getitem__, default=",")
     return "," if best == _BLANKS and not merits[best][0] else best
 

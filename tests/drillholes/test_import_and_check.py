@@ -126,3 +126,8 @@ def test_a_cover_sheet_is_passed_over(process, table, tmp_path):
         gdal.VectorTranslate(str(path), str(sheet), format="XLSX", accessMode=mode)
     assert read_features(process("importtable", INPUT=path)["OUTPUT"])["Y"].tolist() == [2]
     assert "Data was read" in process.log
+
+
+def test_a_lone_header_is_refused_though_a_name_holds_a_number(process, table):
+    path = table("t", "Hole,From,To,Cu over 1 %")
+    assert "no rows of data" in process.refused("importtable", INPUT=path)
