@@ -3,8 +3,6 @@
 from .. import parameters as p
 from ..parameters import Parameter
 
-RARE = p.RARE
-
 
 def samples(fields_help: str = "The columns of grades or other values to use.") -> list[Parameter]:
     """INPUT and FIELDS."""
