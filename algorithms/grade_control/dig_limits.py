@@ -17,7 +17,7 @@ from .tiles import Window, grown, shifted_tiles, within
 
 _PASSES = (4, 12, 40, 120)
 _SWEEPS, _FINAL_SWEEPS = 60, 4
-_FULL_SWEEP_AREA = 16
+_FULL_SWEEP_AREA, _LARGE_AREA = 16, 64
 # Starting temperatures, taken in turn, as shares of the profit along one side of a square.
 _HEAT = (0.16, 0.33, 0.08)
 _COLD = 0.1
@@ -128,7 +128,7 @@ def _anneal_tile(
     canvas = make_canvas(tile.to_plant, tile.profit, squares, paintable, width)
     cells = np.flatnonzero(np.pad(candidates, width))
     # Wide squares cost more to paint and differ less from their neighbours, so fewer are tried.
-    share = min(1.0, _FULL_SWEEP_AREA / area)
+    share = min(1.0, _FULL_SWEEP_AREA / area) * min(1.0, _LARGE_AREA / area)
     for span in spans(len(cooling), max(1, 100 // area)):
         runner.check()
         anneal(canvas, cells, heat * at_stake * width * cooling[span], share, state)

@@ -25,8 +25,8 @@ def gradecontrolrisk() -> list[p.Parameter]:
     One fixed classification is also scored against all realizations: yours, or else grade control
     on the expected profit. The gap between the two is what information from the pit is worth.
 
-    It takes as long as one feasibility grade control for each realization; quick effort is about
-    three times as fast.
+    It takes as long as one feasibility grade control for each realization, so try quick
+    effort first.
     """
     return [
         p.folder("INPUT", "Realizations", "The folder that a simulation wrote."),
@@ -58,9 +58,10 @@ def gradecontrolrisk() -> list[p.Parameter]:
             "1 and 3 go to the plant; 0, 2 and 4 to the dump. Empty takes 'class', or the first.",
             **p.RARE,
         ),
-        *shared.unit_rules(),
-        *shared.stages(),
-        *shared.tonnes_and_grades(),
+        *(
+            p.described(parameter, parameter.help(), advanced=True)
+            for parameter in (*shared.unit_rules(), *shared.stages(), *shared.tonnes_and_grades())
+        ),
         p.seed(),
         p.scheduler(),
         p.block_model_output(
