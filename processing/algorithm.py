@@ -1,11 +1,14 @@
 """The one class behind every algorithm, and its error path."""
 
+import gc
 import html
 import importlib
 import os
+import threading
 from pathlib import Path
 from typing import Any
 
+from qgis import utils
 from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
@@ -89,6 +92,13 @@ class DeclaredAlgorithm(QgsProcessingAlgorithm):
             if definition.type() in stand_ins and _is_file(parameters.get(definition.name()))
         }
         return super().checkParameterValues({**parameters, **files}, context)
+
+    def prepareAlgorithm(self, *_: Any) -> bool:
+        # Otherwise our thread's allocations would set off the collector there, and it would
+        # destroy the widgets of closed dialogs outside the main thread, which crashes Qt.
+        if utils.iface is not None and threading.current_thread() is threading.main_thread():
+            gc.collect()
+        return True
 
     def processAlgorithm(
         self,

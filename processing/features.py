@@ -1,11 +1,13 @@
 """Columns and shapely geometries into a QGIS feature sink."""
 
+import errno
 from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
 import shapely
-from qgis.core import QgsFeature, QgsFields, QgsGeometry
+from qgis.core import QgsFeature, QgsFields, QgsGeometry, QgsVectorLayer
 
 from ..algorithms.errors import InputError
 from ..algorithms.runner import spans
@@ -119,6 +121,17 @@ class FeatureWriter:
             f"The output layer could not be written: {self._sink.lastError()}. Check the free "
             "disk space, and that the format can hold it; GeoPackage holds every output."
         )
+
+
+def require_complete(path: Path, count: int) -> None:
+    """A database that fills the disk as it closes rolls back, and QGIS does not hear of it."""
+    if path.suffix.lower() not in (".gpkg", ".sqlite"):
+        return
+    options = QgsVectorLayer.LayerOptions(False)
+    options.skipCrsValidation = True
+    layer = QgsVectorLayer(str(path), "", "ogr", options)
+    if not layer.isValid() or layer.featureCount() != count:
+        raise OSError(errno.EIO, "It was left incomplete", path.name)
 
 
 def distinct_names(names: Iterable[str]) -> list[str]:

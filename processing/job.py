@@ -29,7 +29,7 @@ from ..formats.staging import Staging
 from ..reports.page import Page
 from . import compat, options
 from . import crs as coordinate_systems
-from .features import Columns, FeatureWriter
+from .features import Columns, FeatureWriter, require_complete
 from .inputs import Inputs
 from .styles import Style, stored, style_on_load
 
@@ -57,6 +57,7 @@ class Job(Inputs):
         self.when_done: list[Callable[[QgsProcessingContext], None]] = []
         self._staging = Staging()
         self._writers: list[BlockModelWriter | FeatureWriter] = []
+        self._feature_files: list[tuple[Path, FeatureWriter]] = []
         self._layers: list[tuple[str, str, Style | None]] = []
 
     def __enter__(self) -> "Job":
@@ -206,6 +207,8 @@ class Job(Inputs):
             is_deferred=not is_file and not text.startswith("memory:"),
         )
         self._writers.append(writer)
+        if is_file:
+            self._feature_files.append((Path(text), writer))
         self.load_as_layer(name, title, style)
         return writer
 
@@ -229,6 +232,8 @@ class Job(Inputs):
         self.runner.check()
         for writer in self._writers:
             writer.close()
+        for path, features in self._feature_files:
+            require_complete(path, features.count)
         # An output may replace an input, which Windows allows only once that is closed.
         self.resources.close()
         self._staging.commit()

@@ -42,6 +42,7 @@ def in_desktop(function, folder, project=None):
         text=True,
         timeout=600,
     )
+    (folder / "console.txt").write_text(done.stdout + done.stderr)
     assert outcome.exists(), f"QGIS ended early:\n{done.stderr[-4000:]}"
     result = json.loads(outcome.read_text())
     assert not result["errors"], "\n".join(result["errors"])
@@ -53,6 +54,7 @@ def serve(module, name, folder):
     import faulthandler
     import sys
 
+    from qgis.PyQt.QtCore import QTimer
     from qgis.utils import iface
 
     from orebody.processing.wheels import bind_wheels
@@ -63,6 +65,8 @@ def serve(module, name, folder):
     errors, value = [], None
     # QGIS would show an error in a slot as a dialog, and carry on.
     sys.excepthook = lambda *error: errors.append("".join(traceback.format_exception(*error)))
+    watch = QTimer(interval=500, timeout=lambda: _dismiss_message(errors))
+    watch.start()
     try:
         iface.mainWindow().setGeometry(0, 0, 1500, 950)
         settle()
@@ -71,6 +75,16 @@ def serve(module, name, folder):
         errors.append(traceback.format_exc())
     Path(folder, "outcome.json").write_text(json.dumps({"value": value, "errors": errors}))
     os._exit(0)
+
+
+def _dismiss_message(errors):
+    """An unexpected message box fails the test, where it would otherwise wait for ever."""
+    from qgis.PyQt.QtWidgets import QApplication, QMessageBox
+
+    box = QApplication.activeModalWidget()
+    if isinstance(box, QMessageBox):
+        errors.append(f"Message box: {box.text()}")
+        box.reject()
 
 
 def wait_until(is_done, seconds=300):
