@@ -52,11 +52,7 @@ def _from_rows(table: Table, choices: Choices, runner: Runner) -> Blocks:
     unplaced = not columns.candidates(table, columns.X, [*sized, *indexed])
     if any(choices.coordinates) or not (indexed and unplaced):
         found = columns.find_coordinates(table, choices.coordinates, [*sized, *indexed])
-        # An elevation that is mostly text must be reported, not taken for a code.
-        heights = [
-            name for name in table.columns if columns.name_score(name, columns.Z) >= columns.FIRM
-        ]
-        placed = [*found[:2], *([found[2]] if found[2] else heights[:1])]
+        placed = [name for name in found if name]
     points = _triples(table, placed, 0.0)
     located = ~np.isnan(points).any(axis=1)
     if not located.any():

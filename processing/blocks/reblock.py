@@ -105,12 +105,15 @@ def _survey(job: Job, model: BlockModel, grid: Grid, ratio: float) -> tuple[dict
     """How each variable merges, and whether any new block is only partly filled."""
     names = [name for name in model.variables if name != FILL]
     whole = {name for name in names if naming.usual_rule(name, True) is Rule.CODE}
-    is_partial = False
+    is_partial, is_empty = False, True
     for slab in _slabs(model, grid, job.runner.part(0, 0.3)):
         whole = {name for name in whole if not (slab.read(name) % 1 > 0).any()}
         if not is_partial:
             fill = slab.overlap @ slab.filled() * ratio
             is_partial = bool(((fill > 0) & (fill < 0.9999)).any())
+            is_empty = is_empty and not fill.any()
+    if is_empty or not names:
+        raise InputError(f"'{model.name}' has no value in any block. Choose another model.")
     chosen = dict.fromkeys(job.names("TONNES"), Rule.AMOUNT)
     if density := naming.find_name(job.text("DENSITY"), names):
         chosen[density] = Rule.DENSITY

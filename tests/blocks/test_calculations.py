@@ -110,6 +110,8 @@ def test_reblocking_warns_of_grades_that_spread_into_unestimated_rock(process):
     assert read_model(process("reblock", INPUT=path, SIZE_X=2)["OUTPUT"])["au"].item() == 4
     assert "50.0% of the tonnes" in process.warnings[0]
     assert "smaller" in process.refused("reblock", INPUT=path, SIZE_X=0.5)
+    empty = write_model(process.folder / "empty.tif", au=[[NAN, NAN]])
+    assert "no value in any block" in process.refused("reblock", INPUT=empty, SIZE_X=2)
 
 
 def test_curves_of_two_models_by_rock(process, deposit):
