@@ -21,7 +21,10 @@ def run() -> list[Measurement]:
         small = _write(folder / "small.tif", (1, 1, 1), profit=_profit((1, 20, 20)))
         for algorithm in ("fgc", "diglimits"):  # Compiles.
             _run(algorithm, small)
-        return [*_wilde_and_deutsch(folder), *_walker_lake(folder)]
+        overhead = Measurement(
+            "fgc, 20 × 20 blocks: mostly start-up", _run("fgc", small).seconds, "s"
+        )
+        return [overhead, *_wilde_and_deutsch(folder), *_walker_lake(folder)]
 
 
 def _wilde_and_deutsch(folder: Path) -> list[Measurement]:
@@ -86,7 +89,7 @@ def _write(path: Path, size: tuple[float, float, float], **variables: Floats) ->
 
 def _run(algorithm: str, path: Path, **parameters: Any) -> Usage:
     outputs = {"OUTPUT": "classes.tif", "POLYGONS": "polygons.gpkg", "REPORT": "report.html"}
-    places = {name: path.with_name(file) for name, file in outputs.items()}
+    places: dict[str, Any] = {name: path.with_name(file) for name, file in outputs.items()}
     return process(algorithm, INPUT=path, **places, **parameters)
 
 

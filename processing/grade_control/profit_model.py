@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...algorithms.arrays import Floats
+from ...algorithms.blocks.variables import find_name
 from ...algorithms.errors import InputError
 from ...algorithms.grade_control.ledger import Bench
 from ...algorithms.grade_control.stages import Stages
@@ -22,7 +23,7 @@ _NO_VALUE = 1e30
 class ProfitModel:
     def __init__(self, job: Job, model: BlockModel, stages: Stages) -> None:
         self.model, self.grid, self.stages = model, model.grid, stages
-        self.variable = model.variable(job.text("VARIABLE"), PROFIT)
+        self.variable = model.variable(job.text("VARIABLE"), find_name(PROFIT, model.variables))
         job.log(f"Profit is '{self.variable}' of '{model.name}': {self.grid}.")
         self.weighing = read_tonnage(job, model).weighing
         self.grades = chosen_grades(job, model, (self.variable, *self.weighing.variables))
