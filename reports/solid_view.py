@@ -53,7 +53,7 @@ def view_png(subject: Subject, view: Viewpoint, size: tuple[float, float], wire:
     axes = figure.add_axes((0, 0, 1, 1))
     points = subject.points
     corners = _draw_box(axes, view, points.min(axis=0), points.max(axis=0))
-    holes = view.project(subject.holes[:: len(subject.holes) // _MOST_HOLE_PIECES + 1])
+    holes = view.project(_joined(subject.holes))
     if wire:
         for mesh, colour in zip(subject.meshes, subject.colours, strict=True):
             _draw_lines(axes, view.project(_wires(mesh)), np.multiply(to_rgb(colour), 0.7), 0.25)
@@ -75,6 +75,14 @@ def view_png(subject: Subject, view: Viewpoint, size: tuple[float, float], wire:
     buffer = io.BytesIO()
     figure.savefig(buffer, format="png", dpi=_DPI, facecolor="white")
     return buffer.getvalue()
+
+
+def _joined(segments: Floats) -> Floats:
+    """Where there are very many, runs of touching segments become one."""
+    stride = 4 * len(segments) // _MOST_HOLE_PIECES + 1
+    starts = np.arange(len(segments)) % stride == 0
+    starts[1:] |= np.abs(segments[1:, 0] - segments[:-1, 1]).max(axis=1) > 1e-3
+    return np.stack([segments[starts, 0], segments[np.roll(starts, -1), 1]], axis=1)
 
 
 def _draw_lines(axes: Axes, segments: Floats, colours: object, width: float) -> None:

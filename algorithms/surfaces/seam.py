@@ -18,7 +18,7 @@ from .mesh import Mesh
 from .picks import BarrenHole, Picks
 from .seam_fields import Field
 from .seam_limits import room
-from .seam_measures import cell_slopes
+from .seam_measures import cell_slopes, pick_misfit
 from .seam_settings import SeamSettings
 from .seam_sheets import Sheet, fit_sheets
 from .solid import close_solid, mesh_outline, slit_outline, trim
@@ -91,7 +91,7 @@ def model_seams(
             body = _build(sheet, sheets, grid, least, runner.part(0.3, 1).step(index, len(sheets)))
             if body is not None and len(body.solid.triangles):
                 bodies.append(body)
-                warnings += _cautions(body)
+                warnings += _cautions(body, bool(settings.boundary))
             else:
                 warnings.append(
                     f"'{sheet.name}' is left out: no cell of {grid.size[0]:g} holds it. Check the "
@@ -102,7 +102,24 @@ def model_seams(
     return SeamModel(grid, bodies, warnings)
 
 
-def _cautions(body: Body) -> Iterator[str]:
+def _cautions(body: Body, is_bounded: bool) -> Iterator[str]:
+    sheet, picks = body.sheet, body.sheet.picks
+    places = sheet.plane.to_local(picks.middles)[:, :2]
+    lone = ~shapely.intersects_xy(sheet.outline.buffer(sheet.spacing / 100), *places.T) & (
+        picks.lengths > 0
+    )
+    if lone.any() and not is_bounded:
+        yield (
+            f"{lone.sum():,} intersection(s) of '{sheet.name}' lie outside its outline "
+            f"({', '.join(picks.holes[lone][:8])}). A margin, a wider gap or a boundary "
+            "would take them in."
+        )
+    if (missed := pick_misfit(sheet) > np.maximum(0.1 * picks.lengths, 0.05)).any():
+        yield (
+            f"The walls of '{sheet.name}' miss {missed.sum():,} intersection(s) by more than a "
+            f"tenth of their length ({', '.join(picks.holes[missed][:8])}). Look for twin holes "
+            "that disagree, a fault, or a wrong pick."
+        )
     if body.undrilled_area:
         yield (
             f"An area of {body.undrilled_area:,.0f} of '{body.sheet.name}' is left out, because it "

@@ -51,7 +51,8 @@ def seammodel() -> list[p.Parameter]:
         p.number(
             "DENSITY",
             "Density",
-            "Tonnes per cubic unit of the coordinates. Empty uses a density column, or else 2.7.",
+            "Tonnes per cubic unit of the coordinates. Empty uses a density column, or else 2.7; "
+            "both are t/m³, and are converted if the CRS is in feet.",
             minimum=0,
             optional=True,
         ),

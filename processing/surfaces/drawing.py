@@ -13,7 +13,7 @@ from qgis.PyQt.QtGui import QColor
 
 from ...algorithms.arrays import Floats
 from ...algorithms.surfaces.section_series import placed
-from ...formats.block_style import CATEGORICAL, SEQUENTIAL
+from ...formats.block_style import CATEGORICAL
 from ...reports.sheet_panels import Codes, Legends, Panel, Role
 from .. import compat, styles
 from .. import crs as coordinate_systems
@@ -23,7 +23,7 @@ from ..layouts import text_format
 # Pale enough for lines and labels to be read on top.
 _RAMPS = {
     Role.BAND: ("#ffffe0", "#fee391", "#fec44f", "#fe9929", "#d9651a"),
-    Role.BLOCK: SEQUENTIAL,
+    Role.BLOCK: ("#ffffe5", "#d9f0a3", "#addd8e", "#5db96b", "#238443"),
     Role.ASSAY: ("#a6a6a6", "#fdd049", "#fd8d3c", "#e31a1c", "#67004f"),
 }
 _PLAIN = {

@@ -6,6 +6,7 @@ import shapely
 from ...algorithms.arrays import Floats
 from ...algorithms.errors import InputError
 from ...algorithms.surfaces import section_series as series
+from ...algorithms.surfaces.mesh import Mesh
 from ...algorithms.surfaces.section import Section
 from ...algorithms.surfaces.section_cuts import Cut, Holes, Scene, cut_scene
 from ...algorithms.surfaces.slicing import slice_mesh
@@ -29,6 +30,11 @@ def holes_of(job: Job, crs: str) -> tuple[Holes | None, str]:
     return read_holes(layer.table, layer.geometries, values, column), crs or layer.crs
 
 
+def note_open_meshes(job: Job, meshes: list[Mesh]) -> None:
+    if unclosed := [mesh.name for mesh in meshes if not mesh.is_watertight]:
+        job.log(f"Not closed, so cut as lines and without a volume: {', '.join(unclosed[:10])}.")
+
+
 def usual_reach(scene: Scene) -> float:
     if scene.holes is None:
         return 0.0
@@ -45,6 +51,10 @@ def parallel_series(
 ) -> list[Section]:
     points = scene.outline_points()
     is_free = azimuth is None and spacing is None
+    if azimuth is None and scene.blocks and not scene.meshes:
+        grid = scene.blocks.grid
+        width, length, _ = np.multiply(grid.size, grid.counts)
+        azimuth = (grid.azimuth + 90 * (width <= length)) % 180
     azimuth = series.across_azimuth(points) if azimuth is None else azimuth % 360
     sections, apart = series.parallel_sections(points, azimuth, count, spacing)
     note = f"{len(sections)} section(s) run towards {azimuth:03.0f}°, {apart:g} apart"

@@ -19,6 +19,7 @@ from ..job import Job
 from ..tables import read_layer
 from .meshes import mesh_geometry
 from .seam_inputs import grade_settings, read_pick_table, seam_settings
+from .units import units_of
 
 _NOTABLE_PARTING = 0.1
 
@@ -28,9 +29,12 @@ def run(job: Job) -> None:
     table = read_pick_table(job, layer)
     settings, picks = seam_settings(job, table.picks, layer.crs)
     grading, density = grade_settings(job), job.optional_positive("DENSITY")
+    cube = units_of(layer.crs).metres ** 3
     model = model_seams(picks, table.barren, settings, job.runner.part(0, 0.4))
     resources = [
-        _resource(job, body, table, grading, job.runner.part(0.4, 0.9).step(k, len(model.bodies)))
+        _resource(
+            job, body, table, grading, cube, job.runner.part(0.4, 0.9).step(k, len(model.bodies))
+        )
         for k, body in enumerate(model.bodies)
     ]
     warnings = [*table.warnings, *model.warnings]
@@ -38,7 +42,8 @@ def run(job: Job) -> None:
     if density is None and table.density:
         job.log(f"Density is estimated from '{table.density}'.")
     elif density is None:
-        warnings.append(f"No density is given, so tonnes assume {USUAL_DENSITY} t/m³.")
+        grid = "" if layer.crs else " and a grid in metres"
+        warnings.append(f"No density is given, so tonnes assume {USUAL_DENSITY} t/m³{grid}.")
     for warning in warnings:
         job.warn(warning)
     _log_model(job, model, resources)
@@ -55,8 +60,9 @@ def run(job: Job) -> None:
 
 
 def _resource(
-    job: Job, body: Body, table: PickTable, grading: GradeSettings, runner: Runner
+    job: Job, body: Body, table: PickTable, grading: GradeSettings, cube: float, runner: Runner
 ) -> Resource:
+    """`cube` is a cubic unit of the coordinates in m³, for densities that are in t/m³."""
     picks, count = body.sheet.picks, len(table.variables)
     grades = {
         name: estimate_grade(body, picks.grades[:, column], grading, runner.step(column, count))
@@ -66,9 +72,9 @@ def _resource(
     if (picks.net < 0.999).any():
         shares = estimate_grade(body, 1 - picks.net, runner=rest).grades
         parting = float(np.average(shares, weights=body.thickness))
-    densities = np.full(len(body.cells), job.optional_positive("DENSITY") or USUAL_DENSITY)
+    densities = np.full(len(body.cells), job.optional_positive("DENSITY") or USUAL_DENSITY * cube)
     if table.density and not job.given("DENSITY"):
-        densities = estimate_grade(body, picks.grades[:, count], runner=rest).grades
+        densities = estimate_grade(body, picks.grades[:, count], runner=rest).grades * cube
         if not (densities > 0).all():
             raise InputError(
                 f"Column '{table.density}' gives '{body.sheet.name}' no density above zero. "

@@ -27,7 +27,7 @@ from .. import styles, view3d
 from ..job import Job
 from ..tables import read_layer
 from .meshes import layer_meshes
-from .scene import USUAL_COUNT, cut_all, holes_of, parallel_series, usual_reach
+from .scene import USUAL_COUNT, cut_all, holes_of, note_open_meshes, parallel_series, usual_reach
 
 _KINDS = {
     Kind.FRAME.value: ("Section", "#808080"),
@@ -101,8 +101,7 @@ def _read_scene(job: Job) -> tuple[Scene, str]:
     if job.given("INPUT"):
         layer = read_layer(job, "INPUT", crs)
         meshes, crs = layer_meshes(layer, job.runner.part(0, 0.1)), crs or layer.crs
-        if unclosed := [mesh.name for mesh in meshes if not mesh.is_watertight]:
-            job.log(f"Not closed, so cut as lines: {', '.join(unclosed[:10])}.")
+        note_open_meshes(job, meshes)
     holes, crs = holes_of(job, crs)
     scene = Scene(meshes, surfaces, blocks, holes)
     if not len(scene.outline_points()):

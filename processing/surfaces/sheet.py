@@ -130,6 +130,9 @@ def _view(job: Job, sheets: Sheets, contents: Contents, plane: Plane, box: Box) 
     scene, colours = contents.scene, _colours(contents)
     kinds = (Kind.SURFACE,) if scene.meshes else _DRAWN_IN_VIEW
     drawn = [shapes for cut in contents.cuts for shapes in cut.shapes if shapes.kind in kinds]
+    # A mesh is drawn whole, and needs no slices.
+    whole = {mesh.name for mesh in scene.meshes}
+    drawn = [shapes for shapes in drawn if not whole.issuperset(shapes.names)]
     tints = [colours[name] for shapes in drawn for name in shapes.names]
     if not (drawn or scene.meshes):
         drawn = [cut.shapes[0] for cut in contents.cuts]

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from qgis.core import QgsUnitTypes
 
 from ...algorithms.errors import InputError
 from ...algorithms.surfaces import section_series as series
@@ -13,16 +12,11 @@ from ...algorithms.surfaces.section_cuts import Cut, Holes, Kind, Raster, Scene,
 from ...algorithms.surfaces.slicing import line_segments
 from ...formats.section_table import holds_sections, read_cuts
 from ...reports.sheet_quantities import quantity_rows
-from .. import compat
-from .. import crs as coordinate_systems
 from ..job import Job
 from ..tables import Layer, read_layer
 from .meshes import feature_names, layer_meshes
-from .scene import cut_all, holes_of, parallel_series, usual_reach
-from .sheet_pages import Units
-
-_FOOT = 0.3048
-_METRES = compat.qgis_name("Qgis.DistanceUnit.Meters", "QgsUnitTypes.DistanceMeters")
+from .scene import cut_all, holes_of, note_open_meshes, parallel_series, usual_reach
+from .units import Units, units_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +39,7 @@ def read_contents(job: Job) -> Contents:
     if is_cut and job.given("SOLIDS"):
         solids = read_layer(job, "SOLIDS", crs)
     meshes = layer_meshes(solids, job.runner.part(0, 0.1)) if solids else []
+    note_open_meshes(job, meshes)
     holes, crs = holes_of(job, crs)
     scene = Scene(meshes, holes=holes)
     if is_cut:
@@ -54,7 +49,7 @@ def read_contents(job: Job) -> Contents:
         points, reach = scene.outline_points(), usual_reach(scene)
         plans = series.level_plans(points, series.usual_levels(points))
         cuts = cut_all(job, parallel_series(job, scene, reach) + plans, scene, reach)
-    units = _units(job, crs)
+    units = units_of(crs, job.flag("FEET"))
     quantities = _quantities(solids, meshes, units) if solids else []
     scene = Scene(meshes, surfaces, holes=holes or _holes_in(cuts))
     name = f"{meshes[0].name}: plans and sections" if len(meshes) == 1 else "Plans and sections"
@@ -92,13 +87,6 @@ def _holes_in(cuts: list[Cut]) -> Holes | None:
     segments, rows = line_segments(np.concatenate([shapes.world for shapes in found]))
     names = np.concatenate([shapes.names for shapes in found])[rows]
     return Holes(segments, names, np.full(len(rows), np.nan))
-
-
-def _units(job: Job, crs: str) -> Units:
-    unit = coordinate_systems.from_wkt(crs).mapUnits()
-    metres = QgsUnitTypes.fromUnitToUnitFactor(unit, _METRES)
-    in_feet = abs(metres - _FOOT) < 1e-3 or (not crs and job.flag("FEET"))
-    return Units("ft", _FOOT) if in_feet else Units("m", 1.0)
 
 
 def _quantities(layer: Layer, meshes: list[Mesh], units: Units) -> list[list[str]]:

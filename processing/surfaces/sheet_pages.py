@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from qgis.core import QgsLayoutItemMap
@@ -12,15 +11,10 @@ from .. import crs as coordinate_systems
 from ..layouts import Sheets
 from ..paper import Axis, Box, fitting_scale
 from .drawing import Drawing
+from .units import Units
 
 _MOST_PANELS = 6
 _ROW = 3.6
-
-
-@dataclass(frozen=True)
-class Units:
-    name: str
-    metres: float
 
 
 def common_scale(panels: Sequence[Panel], box: Box, units: Units) -> float:

@@ -105,6 +105,14 @@ def test_a_density_column_weighs_the_seam(process):
     assert not process.warnings
 
 
+def test_the_usual_density_is_converted_for_a_crs_in_feet(process):
+    picks = memory_layer(
+        "Point", shapely.points(X, Y), "EPSG:2229", roof=["2"] * 63, floor=["0"] * 63
+    )
+    made = process("seammodel", INPUT=picks, CELL_SIZE=25)
+    assert made["TONNES"] == pytest.approx(240_000 / 35.3147 * 2.7, rel=1e-4)
+
+
 def test_memory_layers_faults_and_a_boundary_in_another_crs(process):
     x, y = X + 590_000, Y + 9_725_000
     floor = 100.0 - 20 * (X > 220)

@@ -173,6 +173,17 @@ def test_grade_is_weighted_by_thickness():
     np.testing.assert_equal(thesis.flagged, (thesis.grades > 10.00001) | (thesis.grades < 1.999998))
 
 
+def test_twin_holes_that_disagree_and_lone_holes_are_named():
+    x, y = pattern()
+    twin = flat_picks(np.array([100.0, 3000]), np.array([100.0, 0]), 104.0, 2.0)
+    twin = dataclasses.replace(twin, holes=np.array(["twin", "lone"], object))
+    outside, missed = model_seams(
+        joined(flat_picks(x, y, 100, 2.0), twin), [], SeamSettings(cell_size=10)
+    ).warnings
+    assert "outside its outline (lone)" in outside
+    assert "(100 100, twin)" in missed
+
+
 def test_a_pick_out_of_order_is_set_aside_and_named():
     x, y = pattern()
     picks = joined(

@@ -126,6 +126,12 @@ def test_flat_holes_load_coloured_by_grade_or_rock(process, everything, field):
     assert ("COVER" in labels) == (field == "rock")
 
 
+def test_sections_of_a_block_model_follow_its_axes(process):
+    model = write_model(process.folder / "m.tif", Grid((0, 0, 0), (10, 10, 5), (8, 9, 2), 33), Cu=1)
+    made = process("sections", BLOCK_MODEL=model, FLAT_AREAS=True)
+    np.testing.assert_allclose(rows(made["FLAT_AREAS"], section="C")["area"], [50] * 16)
+
+
 def test_bad_sections_are_explained(process):
     assert "nothing to cut" in process.refused("sections")
     assert "No section or level plan meets" in process.refused(
