@@ -24,7 +24,7 @@ from qgis.core import (
     QgsVectorLayerSimpleLabeling,
 )
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtGui import QColor
+from qgis.PyQt.QtGui import QColor, QFont, QFontInfo
 
 from ..formats.block_style import CATEGORICAL, SEQUENTIAL
 from . import compat
@@ -104,6 +104,8 @@ def graduated(field: str, colours: tuple[str, ...] = SEQUENTIAL, **look: Any) ->
 def labelled(field: str, size: float = 7, is_expression: bool = False) -> Style:
     def apply(layer: QgsVectorLayer) -> None:
         text = QgsTextFormat()
+        # The default may be an alias, which QGIS reports as a missing font on reopening.
+        text.setFont(QFont(QFontInfo(text.font()).family()))
         text.setSize(size)
         text.buffer().setEnabled(True)
         text.buffer().setSize(0.6)

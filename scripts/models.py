@@ -71,6 +71,8 @@ class Builder:
         copy = core.QgsProcessingParameters.parameterFromVariantMap(definition.toVariantMap())
         if parent and copy.type() == "field":
             copy.setParentLayerParameterName(parent)
+        if copy.name() == "STAGE_POLYGONS":
+            copy.setDescription("Pit stages as polygons")
         component = core.QgsProcessingModelParameter(copy.name())
         component.setPosition(QPointF(130, 50 + _ROW * len(self._inputs)))
         self.model.addModelParameter(copy, component)

@@ -71,7 +71,7 @@ def _topography(chain: Chain) -> str:
 
 def _drillholes(chain: Chain) -> dict[str, Any]:
     drilling = deposit.drilling()
-    tables = {
+    tables: dict[str, Any] = {
         "COLLARS": _import(chain, "collars", drilling.collars),
         "SURVEYS": _write_csv(chain, "surveys", drilling.surveys),
         "INTERVALS": _write_csv(chain, "assays", drilling.assays),
@@ -93,7 +93,7 @@ def _seam(chain: Chain, intervals: str, ground: str) -> None:
     )["OUTPUT"]
     outputs = {"OUTPUT": "seam.gpkg", "THICKNESS": "seam_thickness.tif", "GRADE": "seam_grade.tif"}
     seam = chain.run("seammodel", outputs, INPUT=picks, FIELDS=["Cu"], DENSITY=2.4, CELL_SIZE=8)
-    drawn = {"HOLES": intervals, "FIELD": "Cu"}
+    drawn = {"HOLES": intervals, "FIELD": "rock"}
     sections = chain.run(
         "sections", {"OUTPUT": "sections.gpkg"}, INPUT=seam["OUTPUT"], SURFACES=[ground], **drawn
     )["OUTPUT"]

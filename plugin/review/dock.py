@@ -28,7 +28,7 @@ class ReviewDock(QgsDockWidget):
         self.canvas, self.project = canvas, project
         self.review, self.panel, self.picker = Review(project), Panel(), Picker(canvas)
         self.picker.setButton(self.panel.select)
-        scroll = QScrollArea(widgetResizable=True, minimumWidth=330)
+        scroll = QScrollArea(widgetResizable=True, minimumWidth=390)
         scroll.setFrameShape(QFrame.Shape.NoFrame)
         scroll.setWidget(self.panel)
         self.setWidget(scroll)

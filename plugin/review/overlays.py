@@ -103,7 +103,7 @@ def _layer(
         layer = scratch.new_layer(name, "MultiPolygon", crs)
         scratch.fill(layer, {"to_plant": np.empty(0, dtype=int)}, [])
         style(layer)
-        scratch.add_layer(project, role, layer, is_on_top=True)
+        scratch.add_layer(project, role, layer)
     if layer.crs() != crs:
         layer.setCrs(crs)
     return layer

@@ -24,11 +24,11 @@ def find_layer(project: QgsProject, role: str) -> QgsVectorLayer | None:
     return next((layer for layer in layers if layer.customProperty(_ROLE) == role), None)
 
 
-def add_layer(project: QgsProject, role: str, layer: QgsVectorLayer, is_on_top: bool) -> None:
+def add_layer(project: QgsProject, role: str, layer: QgsVectorLayer) -> None:
     layer.setCustomProperty(_ROLE, role)
     layer.setReadOnly(True)
     project.addMapLayer(layer, False)
-    project.layerTreeRoot().insertLayer(0 if is_on_top else -1, layer)
+    project.layerTreeRoot().addLayer(layer)
 
 
 def is_review_layer(layer: Any) -> bool:

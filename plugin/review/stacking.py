@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 
 from qgis.core import (
-    QgsLayerTreeLayer,
     QgsMapLayer,
     QgsProject,
     QgsRenderContext,
@@ -39,7 +38,7 @@ def is_classified(layer: QgsMapLayer) -> bool:
 def restack(
     project: QgsProject, overlays: Sequence[QgsMapLayer], models: Sequence[QgsMapLayer]
 ) -> None:
-    """Move to the top of the layer tree only what would otherwise be covered."""
+    """Move up the layer tree only what would otherwise be covered."""
     covering = [*models, *filter(is_classified, project.mapLayers().values())]
     for layer in reversed(overlays):
         _raise_above(project, layer, covering)
@@ -67,13 +66,19 @@ def _drawn_order(project: QgsProject) -> list[QgsMapLayer]:
 
 
 def _raise_above(project: QgsProject, layer: QgsMapLayer, others: Sequence[QgsMapLayer]) -> bool:
+    """Put it just over the highest of `others`, or over the group that this is in."""
     root, order = project.layerTreeRoot(), _drawn_order(project)
-    if layer not in order or not set(order[: order.index(layer)]) & set(others):
+    higher = order[: order.index(layer)] if layer in order else []
+    highest = next((each for each in higher if each in others), None)
+    if highest is None:
         return False
-    old: QgsLayerTreeLayer = root.findLayer(layer.id())
+    below = root.findLayer(highest.id())
+    while below.parent().parent() is not None:
+        below = below.parent()
+    old = root.findLayer(layer.id())
     new = old.clone()
     new.setItemVisibilityChecked(old.isVisible())
-    root.insertChildNode(0, new)
+    root.insertChildNode(root.children().index(below), new)
     old.parent().removeChildNode(old)
     return True
 

@@ -54,7 +54,6 @@ class Review:
         if model is not None and self.project.readEntry(*PLACE)[0] != model.layer.id():
             self.project.writeEntry(*PLACE, model.layer.id())
         self.go_to_bench(bench)
-        self.restack()
 
     def show_model(self, model: ModelLayer, variable: str) -> None:
         """Bring a variable into view, switching off the models and fills that would hide it."""
@@ -68,7 +67,6 @@ class Review:
             stacking.set_visible(self.project, layer, False)
         self.shown, self._shown_id = model, model.layer.id()
         self.go_to_bench(bench)
-        self.restack()
 
     def go_to_bench(self, bench: int) -> None:
         if self.shown is None:
@@ -83,6 +81,7 @@ class Review:
             overlays.clear_true_blocks(self.project)
         self._filter_layers(self.shown)
         self._open_bench()
+        self.restack()
 
     def select(self, touched: Booleans, pick: Pick, is_added: bool) -> None:
         """Adding what is already selected takes it out again."""

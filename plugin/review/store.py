@@ -69,7 +69,7 @@ def show_audit_table(project: QgsProject) -> None:
     layer = scratch.find_layer(project, _AUDIT)
     if layer is None:
         layer = scratch.new_layer("Review audit", "None", QgsCoordinateReferenceSystem())
-        scratch.add_layer(project, _AUDIT, layer, is_on_top=False)
+        scratch.add_layer(project, _AUDIT, layer)
     scratch.fill(layer, audit_columns(overrides))
 
 

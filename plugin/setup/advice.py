@@ -22,9 +22,9 @@ def advice(modules: Sequence[str], platform: str, prefix: str) -> list[str]:
         return [setup, button] if packages else [button]
     if platform == "darwin":
         return [button]
-    packages = " ".join(f"python3-{name}" for name in modules)
+    names = " ".join(f"python3-{name}" for name in modules)
     system = (
         f"Or, if your distribution's are recent enough, use its packages: sudo apt install "
-        f"{packages} (dnf on Fedora)."
+        f"{names} (dnf on Fedora)."
     )
     return [button, system]
