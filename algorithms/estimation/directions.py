@@ -88,7 +88,7 @@ def choose_directions(
     for name, frame in frames:
         along, _, across = 1 / np.linalg.norm(frame @ axes.T / ranges, axis=1)
         half = np.ptp(samples.coordinates @ frame[0]) / 2
-        reach = min(max(1.5 * along, 4 * np.linalg.norm(frame[0] * spacing)), half) or spacing[0]
+        reach = min(max(1.5 * along, 2 * np.linalg.norm(frame[0] * spacing)), half) or spacing[0]
         lag = settings.lag or float(f"{reach / settings.lags:.1g}")
         dip_tolerance = settings.dip_tolerance or _narrowed(settings.tolerance, across / along)
         tolerances = settings.tolerance, dip_tolerance, settings.bandwidth or math.inf

@@ -25,13 +25,14 @@ _LONGEST = 5.0  # in longest lags; enough to mimic a zonal anisotropy
 
 @dataclass(frozen=True, eq=False)
 class Target:
-    """Standardised direct variograms (classes, variables) and the square roots of their weights.
+    """Standardised direct variograms (classes, variables), their pairs and their weights' roots.
 
     `pull` is how firmly each total sill is drawn to 1, the declustered variance.
     """
 
     cloud: LagCloud
     gamma: Floats
+    pairs: Floats
     roots: Floats
     pull: float
 

@@ -23,6 +23,7 @@ MOST_STRUCTURES = 4
 _ENOUGH_FOR_TWO = 5000
 # Values are held within this many deviations, or a few extreme ones would decide the shape.
 _OUTLIER = 4.0
+_TEMPERING = 0.3
 
 
 class _Standard(NamedTuple):
@@ -110,7 +111,8 @@ def _fit(
     weights = _class_weights(cloud)
     pull = 0.0 if set(types) & set(UNBOUNDED) else 10.0 if unit_sill else 0.5
     direct = np.flatnonzero(informed)
-    target = Target(cloud, cloud.gamma[:, direct, direct], weights[:, direct, direct] ** 0.5, pull)
+    cells = slice(None), direct, direct
+    target = Target(cloud, cloud.gamma[cells], cloud.pairs[cells], weights[cells] ** 0.5, pull)
     kinds = tuple(types) or ("spherical", "spherical")
     optional = not types and len(samples) < _ENOUGH_FOR_TWO
     geometry = fit_geometry(target, kinds, optional, samples.is_flat, runner)
@@ -183,8 +185,23 @@ def _all_sills(
     sills = diagonals.T[:, :, None] * np.eye(count)
     if len(direct) > 1:
         grid = (slice(None), *np.ix_(direct, direct))
-        sills[grid] = _coregionalise(design, target.cloud.gamma[grid], weights[grid], own)
+        # Cross variograms move with the refined direct ones, so that correlations are kept.
+        plain = np.array([target.sills(design, index)[0] for index in range(len(direct))])
+        moved = np.sqrt(design @ own.T / np.maximum(design @ plain.T, 1e-12))
+        gamma = target.cloud.gamma[grid] * moved[:, :, None] * moved[:, None, :]
+        sills[grid] = _tempered(_coregionalise(design, gamma, weights[grid], own))
     return sills
+
+
+def _tempered(sills: Floats) -> Floats:
+    """Each structure's correlations, drawn part of the way to the overall ones.
+
+    A fit often ends with a singular matrix, which tells cokriging that some mix of the variables
+    has no nugget at all.
+    """
+    total, deviations = sills.sum(axis=0), np.sqrt(np.diagonal(sills, axis1=1, axis2=2))
+    shares = deviations / np.sqrt(np.maximum(np.diag(total), 1e-12))
+    return (1 - _TEMPERING) * sills + _TEMPERING * total * shares[:, :, None] * shares[:, None, :]
 
 
 def _coregionalise(design: Floats, gamma: Floats, weights: Floats, own: Floats) -> Floats:

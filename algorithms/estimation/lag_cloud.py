@@ -18,6 +18,7 @@ from ..runner import Runner
 _PAIRS_PER_SHELL = 150_000
 _MOST_SAMPLES = 120_000
 _MOST_SHELLS = 11
+_BORROWED_PAIRS = 3
 _STEPS, _SECTORS = 3, 8
 # Classes of dip are narrow near the horizontal, where layered deposits change fastest.
 _DIP_EDGES = np.sin(np.radians([-50.0, -25, -11, -4.5, -1.5, 1.5, 4.5, 11, 25, 50, 75]))
@@ -94,16 +95,20 @@ def _measure_shell(
     pairs = np.ascontiguousarray(tree.query_pairs(outer, output_type="ndarray"), dtype=np.int64)
     count, classes = values.shape[1], _STEPS * _SECTORS * _DIPS
     moments, sums = np.zeros((classes, 10)), np.zeros((classes, count, count, 3))
-    levels = np.zeros((count, 3))
+    levels = np.zeros((classes, count, 3))
     _accumulate(pairs, inner, outer, points, values, weights, cross, moments, sums, levels)
     total, squares, products = np.moveaxis(sums, -1, 0)
-    gamma = _ratio(products, 2 * total) * proportional_damping(*levels.T)
+    effective = _ratio(total**2, squares)
+    # A class of few pairs takes its mean and variance from the whole shell.
+    borrowed = _ratio(_BORROWED_PAIRS * levels[..., 0], np.diagonal(effective, axis1=1, axis2=2))
+    levels += borrowed[..., None] * _ratio(levels.sum(axis=0), levels.sum(axis=0)[:, :1])
+    gamma = _ratio(products, 2 * total) * proportional_damping(*np.moveaxis(levels, -1, 0))
     moments = _ratio(moments[:, :9], moments[:, 9:]).reshape(-1, 3, 3)
-    return moments, gamma, _ratio(total**2, squares)
+    return moments, gamma, effective
 
 
 def proportional_damping(weights: Floats, sums: Floats, squares: Floats) -> Floats:
-    """Factors (..., variables, variables) that undo the proportional effect at a lag.
+    """Factors (..., variables, variables) that undo the proportional effect in a class.
 
     Close pairs come from infill drilling, often in rich and erratic ground. Where the paired
     values vary more than the deposit does (1, in these units), the variogram is scaled down.
@@ -159,9 +164,9 @@ def _accumulate(
         moments[row, 9] += 1
         for a in range(values.shape[1]):
             own = weights[i, a] * weights[j, a]
-            levels[a, 0] += 2 * own
-            levels[a, 1] += own * (values[i, a] + values[j, a])
-            levels[a, 2] += own * (values[i, a] ** 2 + values[j, a] ** 2)
+            levels[row, a, 0] += 2 * own
+            levels[row, a, 1] += own * (values[i, a] + values[j, a])
+            levels[row, a, 2] += own * (values[i, a] ** 2 + values[j, a] ** 2)
             for b in range(0 if cross else a, a + 1):
                 weight = own if a == b else math.sqrt(own * weights[i, b] * weights[j, b])
                 product = (values[j, a] - values[i, a]) * (values[j, b] - values[i, b])

@@ -25,6 +25,8 @@ _FREEDOM = 10.0
 _VARIOGRAM_WORTH = 10.0, 80.0
 # How far the logarithms of a range, a sill and the scale of the errors are expected to move.
 _RANGE_DRIFT, _SILL_DRIFT, _SCALE_DRIFT = 1.0, 1.5, 2.0
+# The relative error of a mean over very many pairs, and the relative variance that one pair adds.
+_SHELL_ERROR, _PAIR_VARIANCE = 0.04, 20.0
 _LEAST_SHARE, _STEP, _ROUNDS = 0.02, 0.02, 6
 
 
@@ -44,6 +46,7 @@ class _Problem:
     target: Target
     trials: Sequence[Trials | None]
     worth: Floats
+    shells: Sequence[Floats]
     flat: bool
 
     def geometry(self, shared: Floats) -> Geometry:
@@ -63,8 +66,8 @@ class _Problem:
         geometry, sills = self.geometry(shared), self.sills[variable] * np.exp(own[:-1])
         target = self.target
         misfit = geometry.design(target) @ sills - target.gamma[:, variable]
-        misfit = np.append(misfit * target.roots[:, variable], target.pull * (sills.sum() - 1))
-        misfit *= self.worth[variable]
+        classes = np.append(misfit * target.roots[:, variable], target.pull * (sills.sum() - 1))
+        misfit = np.append(classes * self.worth[variable], self.shells[variable] @ misfit)
         if (trials := self.trials[variable]) is None:
             return np.empty(0), np.empty(0), misfit
         errors, variances = trials.errors(_packed(geometry, sills))
@@ -104,6 +107,19 @@ def _packed(geometry: Geometry, sills: Floats) -> PackedModel:
     return PackedModel(np.array(shapes), sills[None, None, 1:].copy(), sills[None, :1].copy())
 
 
+def _shell_means(target: Target, variable: int) -> Floats:
+    """Rows that average the residuals of each doubling of distance, in standard errors.
+
+    Single classes are noisy, but these means are not, and they set the variance of blocks.
+    """
+    members = target.cloud.shells == np.unique(target.cloud.shells)[:, None]
+    shares = members * target.roots[:, variable] ** 2
+    shares /= np.maximum(shares.sum(axis=1, keepdims=True), 1e-300)
+    pairs = np.maximum(members @ target.pairs[:, variable], 1e-9)
+    heights = np.maximum(shares @ target.gamma[:, variable], 0.05)
+    return shares / (heights * np.sqrt(_SHELL_ERROR**2 + _PAIR_VARIANCE / pairs))[:, None]
+
+
 def refine(
     geometry: Geometry,
     sills: Floats,
@@ -120,7 +136,8 @@ def refine(
     sills = np.maximum(sills, _LEAST_SHARE * sills.sum(axis=1, keepdims=True))
     counts = np.array([each.count if each else 0 for each in trials])
     worth = np.sqrt(np.clip(np.sqrt(counts) / 2, *_VARIOGRAM_WORTH) / misfits)
-    problem = _Problem(geometry, sills, target, trials, worth, flat)
+    shells = [_shell_means(target, variable) for variable in range(len(sills))]
+    problem = _Problem(geometry, sills, target, trials, worth, shells, flat)
     shared, own = len(geometry.kinds) + 3, sills.shape[1] + 1
     rows = [np.r_[:shared, shared + v * own : shared + (v + 1) * own] for v in range(len(sills))]
     deviations = np.r_[

@@ -71,6 +71,18 @@ def test_holes_give_cross_and_downhole_variograms_and_a_report(process, holes):
     assert Path(results["REPORT"]).read_text().count("<img") == 4
 
 
+def test_a_rich_cluster_among_barren_holes_does_not_become_a_pure_nugget(process, shared):
+    folder = shared / "data/copper-creek"
+    tables = {"COLLARS": "collar.csv", "SURVEYS": "survey.csv", "INTERVALS": "assay.csv.gz"}
+    traces = process("desurvey", **{name: folder / file for name, file in tables.items()})["OUTPUT"]
+    composites = process("composite", INPUT=traces, FIELDS=["Cu_pct"], LENGTH=15)["OUTPUT"]
+    path = process("variogram", INPUT=composites, FIELDS=["Cu_pct"])["OUTPUT"]
+    model = read_variogram_model(path).rescaled(np.ones(1))
+    # Down the holes, neighbouring composites differ by 0.28 of the variance.
+    assert 0.1 < model.variogram(np.array([0, 0, 15])).item() < 0.4
+    assert model.variogram(np.array([20, 0, 0])).item() < 0.7
+
+
 def test_a_typed_model_is_saved_as_given(process, walker):
     text = "nugget 22000; spherical 65000 ranges 50 25 angles 346"
     results = process("variogram", INPUT=walker, FIELDS=["V"], VARIOGRAM_TEXT=text)
