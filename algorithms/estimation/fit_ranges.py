@@ -19,7 +19,7 @@ from .model import SHAPES, UNBOUNDED, Structure
 
 # A doubling of a ratio of ranges must lower the misfit by about half this share.
 _PRIOR = 0.01
-_CLEARLY_BETTER = 0.99
+_CLEARLY_BETTER = 0.97
 _LONGEST = 5.0  # in longest lags; enough to mimic a zonal anisotropy
 
 

@@ -10,6 +10,7 @@ from ..arrays import Floats, Integers
 from ..errors import InputError
 from ..runner import Runner
 from ..samples import Samples
+from .coregionalisation import sill_matrices
 from .decluster import variable_weights, weighted_moments
 from .fit_ranges import Geometry, Target, fit_geometry
 from .lag_cloud import LagCloud, lag_cloud
@@ -23,7 +24,6 @@ MOST_STRUCTURES = 4
 _ENOUGH_FOR_TWO = 5000
 # Values are held within this many deviations, or a few extreme ones would decide the shape.
 _OUTLIER = 4.0
-_TEMPERING = 0.3
 
 
 class _Standard(NamedTuple):
@@ -60,7 +60,11 @@ def fit_each(
     """A model of its own for each variable, such as each MAF factor, from one set of pairs."""
     runner = runner or Runner()
     standard, cloud, variances = _standard_cloud(samples, False, runner)
-    models = [_fit(standard, cloud, [v], unit_sill, types, runner) for v in range(len(variances))]
+
+    def fit(column: int) -> VariogramModel:
+        return _fit(standard, cloud, [column], unit_sill, types, runner)
+
+    models = list(runner.part(1, 1).map(fit, range(len(variances))))
     return models if unit_sill else list(map(_in_units, models, variances[:, None]))
 
 
@@ -118,7 +122,7 @@ def _fit(
     geometry = fit_geometry(target, kinds, optional, samples.is_flat, runner)
     chosen = np.array(columns)[direct]
     geometry, own = _direct_sills(standard, chosen, geometry, target, runner)
-    sills = _all_sills(geometry, own, target, weights, direct)
+    sills = sill_matrices(geometry, own, target, weights, direct)
     model = VariogramModel(names, geometry.structures(sills, samples.is_flat))
     if not types:
         used = [part for part in model.structures if part.type == "nugget" or part.sill.any()]
@@ -171,62 +175,3 @@ def _direct_sills(
         for column in columns
     ]
     return refine(geometry, own, target, trials, samples.is_flat, runner)
-
-
-def _all_sills(
-    geometry: Geometry, own: Floats, target: Target, weights: Floats, direct: Integers
-) -> Floats:
-    """Sills (1 + structures, variables, variables), given those of the `direct` variables."""
-    design, count = geometry.design(target), weights.shape[1]
-    own = np.where(own < 1e-6 * own.sum(axis=1, keepdims=True), 0.0, own)
-    # A variable with too few samples borrows the shape of the others.
-    diagonals = np.tile(own.mean(axis=0), (count, 1))
-    diagonals[direct] = own
-    sills = diagonals.T[:, :, None] * np.eye(count)
-    if len(direct) > 1:
-        grid = (slice(None), *np.ix_(direct, direct))
-        # Cross variograms move with the refined direct ones, so that correlations are kept.
-        plain = np.array([target.sills(design, index)[0] for index in range(len(direct))])
-        moved = np.sqrt(design @ own.T / np.maximum(design @ plain.T, 1e-12))
-        gamma = target.cloud.gamma[grid] * moved[:, :, None] * moved[:, None, :]
-        sills[grid] = _tempered(_coregionalise(design, gamma, weights[grid], own))
-    return sills
-
-
-def _tempered(sills: Floats) -> Floats:
-    """Each structure's correlations, drawn part of the way to the overall ones.
-
-    A fit often ends with a singular matrix, which tells cokriging that some mix of the variables
-    has no nugget at all.
-    """
-    total, deviations = sills.sum(axis=0), np.sqrt(np.diagonal(sills, axis1=1, axis2=2))
-    shares = deviations / np.sqrt(np.maximum(np.diag(total), 1e-12))
-    return (1 - _TEMPERING) * sills + _TEMPERING * total * shares[:, :, None] * shares[:, None, :]
-
-
-def _coregionalise(design: Floats, gamma: Floats, weights: Floats, own: Floats) -> Floats:
-    """The nearest positive semi-definite sill matrices, by alternating directions (ADMM).
-
-    Unlike Goulard and Voltz's algorithm this lets every variogram have weights of its own, which
-    unequal sampling needs. `gamma` and `weights` are filled on and below the diagonal; `own`
-    (variables, structures) holds the sills of each variable fitted alone.
-    """
-    count, size = gamma.shape[1], design.shape[1]
-    diagonal = np.arange(count)
-    gamma, weights = (a + np.tril(a, -1).transpose(0, 2, 1) for a in (gamma, weights))
-    norms = np.sqrt((design**2).mean(axis=0))
-    # Direct variograms weigh more, so that noisy cross variograms do not distort them.
-    weights = weights * (1 + 9 * np.eye(count))
-    gamma[:, diagonal, diagonal] = design @ own.T
-    normal = np.einsum("cij,cs,ct->ijst", weights, design / norms, design / norms)
-    right = np.einsum("cij,cs->ijs", weights * gamma, design / norms)
-    step = 0.1
-    inverse = np.linalg.inv(normal + step * np.eye(size))
-    sills, slack = np.zeros((size, count, count)), np.zeros((size, count, count))
-    for _ in range(400):
-        wanted = right + step * np.moveaxis(sills - slack, 0, -1)
-        free = np.einsum("ijst,ijt->sij", inverse, wanted)
-        eigenvalues, vectors = np.linalg.eigh(free + slack)
-        sills = (vectors * np.maximum(eigenvalues, 0)[:, None, :]) @ vectors.transpose(0, 2, 1)
-        slack += free - sills
-    return sills / norms[:, None, None]

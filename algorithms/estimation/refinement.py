@@ -26,7 +26,7 @@ _VARIOGRAM_WORTH = 10.0, 80.0
 # How far the logarithms of a range, a sill and the scale of the errors are expected to move.
 _RANGE_DRIFT, _SILL_DRIFT, _SCALE_DRIFT = 1.0, 1.5, 2.0
 # The relative error of a mean over very many pairs, and the relative variance that one pair adds.
-_SHELL_ERROR, _PAIR_VARIANCE = 0.04, 20.0
+_SHELL_ERROR, _PAIR_VARIANCE = 0.04, 60.0
 _LEAST_SHARE, _STEP, _ROUNDS = 0.02, 0.02, 6
 
 

@@ -84,7 +84,7 @@ def test_clustered_samples_give_the_true_variogram_of_walker_lake(shared):
     # From half the drill spacing. Closer pairs all lie in rich ground, and overstate the nugget.
     for lag in (10, 20, 40):
         true = [np.mean((each[lag:] - each[:-lag]) ** 2) / 2 for each in (truth.T, truth)]
-        assert_allclose(model.variogram(lag * np.eye(3)[:2]).ravel(), true, rtol=0.3)
+        assert_allclose(model.variogram(lag * np.eye(3)[:2]).ravel(), true, rtol=0.25)
 
 
 def oil_sands(data):

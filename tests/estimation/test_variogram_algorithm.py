@@ -78,9 +78,9 @@ def test_a_rich_cluster_among_barren_holes_does_not_become_a_pure_nugget(process
     composites = process("composite", INPUT=traces, FIELDS=["Cu_pct"], LENGTH=15)["OUTPUT"]
     path = process("variogram", INPUT=composites, FIELDS=["Cu_pct"])["OUTPUT"]
     model = read_variogram_model(path).rescaled(np.ones(1))
-    # Down the holes, neighbouring composites differ by 0.28 of the variance.
-    assert 0.1 < model.variogram(np.array([0, 0, 15])).item() < 0.4
-    assert model.variogram(np.array([20, 0, 0])).item() < 0.7
+    down, across = model.variogram(np.array([[0, 0, 15], [20, 0, 0]])).ravel()
+    assert 0 < model.nugget.item() < down < 0.4
+    assert across < 0.7
 
 
 def test_a_typed_model_is_saved_as_given(process, walker):
