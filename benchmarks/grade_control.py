@@ -1,4 +1,4 @@
-"""Grade control and dig limits through qgis_process, with polygons and the report."""
+"""Grade control and dig limits through qgis_process, polygons and start-up included."""
 
 import tempfile
 from pathlib import Path
@@ -29,12 +29,14 @@ def run() -> list[Measurement]:
 
 def _wilde_and_deutsch(folder: Path) -> list[Measurement]:
     """Synthetic models of the sizes in the paper."""
-    bench = _run("fgc", _write(folder / "bench.tif", (1, 1, 1), profit=_profit((1, 250, 280))))
+    path = _write(folder / "bench.tif", (1, 1, 1), profit=_profit((1, 250, 280)))
+    bench, reported = _run("fgc", path), _run("fgc", path, REPORT=folder / "report.html")
     shape = (10, 236, 250)
     path = _write(folder / "pit.tif", (10, 10, 15), profit=_profit(shape), stage=_pits(shape))
     pit = _run("fgc", path, STAGES=path)
     return [
         Measurement("fgc, 280 × 250 blocks", bench.seconds, "s", at_most=5),
+        Measurement("fgc, the same with its report", reported.seconds, "s"),
         Measurement("fgc, 250 × 236 × 10 blocks in 12 stages", pit.seconds, "s", at_most=30),
         Measurement("fgc, peak memory on that model", pit.peak_megabytes, "MB"),
     ]
@@ -88,7 +90,7 @@ def _write(path: Path, size: tuple[float, float, float], **variables: Floats) ->
 
 
 def _run(algorithm: str, path: Path, **parameters: Any) -> Usage:
-    outputs = {"OUTPUT": "classes.tif", "POLYGONS": "polygons.gpkg", "REPORT": "report.html"}
+    outputs = {"OUTPUT": "classes.tif", "POLYGONS": "polygons.gpkg"}
     places: dict[str, Any] = {name: path.with_name(file) for name, file in outputs.items()}
     return process(algorithm, INPUT=path, **places, **parameters)
 

@@ -13,7 +13,6 @@ from ...algorithms.grade_control.sequence import number_units
 from ...algorithms.grade_control.totals import Totals
 from ...algorithms.grade_control.units import UnitHistory, form_units
 from ...algorithms.grade_control.variables import PERIOD
-from ...reports.grade_control import fgc_page
 from ...reports.selection import stage_name
 from ..job import Job
 from .profit_model import ProfitModel
@@ -58,6 +57,8 @@ def run(job: Job) -> None:
         )
     job.results["OBJECTIVE"] = float(history.objectives[-1])
     if job.wants("REPORT"):
+        from ...reports.grade_control import fgc_page  # matplotlib takes half a second to load.
+
         facts = {
             **source.facts(),
             "Mining units": describe_rules(rules),
