@@ -1,5 +1,6 @@
 """LMUC of one million SMUs and three grades through qgis_process, variogram fit included."""
 
+import os
 import tempfile
 from pathlib import Path
 
@@ -18,11 +19,17 @@ def run() -> list[Measurement]:
         folder = Path(name)
         _write_composites(folder / "composites.csv")
         _lmuc(folder, _GRID.window((0, 0, 0), (8, 8, 1)))  # Compiles the kernels.
+        before = _processor_seconds()
         seconds, megabytes = _lmuc(folder, _GRID)
     return [
         Measurement("LMUC of 1,000,000 SMUs, 3 grades, 40,000 samples", seconds, "s", at_most=60),
+        Measurement("Its processor time", _processor_seconds() - before, "s"),
         Measurement("Its peak memory", megabytes, "MB", at_most=2048),
     ]
+
+
+def _processor_seconds() -> float:
+    return os.times().children_user + os.times().children_system
 
 
 def _lmuc(folder: Path, grid: Grid) -> tuple[float, float]:

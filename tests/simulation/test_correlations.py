@@ -11,7 +11,7 @@ from orebody.algorithms.samples import Samples
 from orebody.algorithms.simulation.transform import TransformSettings, fit_transform
 from orebody.tests.support import read_model, write_csv, write_model
 
-NORMAL_SCORES, PPMT, LOG_RATIO = range(3)
+NORMAL_SCORES, PPMT, LOG_RATIO, BOTH = range(4)
 
 
 def simulate_near(process, points, grades, size, transform, realizations):
@@ -48,7 +48,7 @@ def read_columns(path, names):
     return np.column_stack([table[name] for name in names.split()])
 
 
-@pytest.mark.parametrize("transform", [NORMAL_SCORES, PPMT, LOG_RATIO])
+@pytest.mark.parametrize("transform", [NORMAL_SCORES, PPMT, LOG_RATIO, BOTH])
 def test_windarling(process, shared, transform):
     table = read_columns(
         shared / "data/windarling/windarling.csv", "Easting Northing Fe P SiO2 Al2O3 LOI"
@@ -57,9 +57,9 @@ def test_windarling(process, shared, transform):
     simulated = simulate_near(process, points, grades, (2, 2, 1), transform, 20)
     pearson, rank = errors(simulated, grades)
     assert rank < 0.05
-    if transform == PPMT:
+    if transform in (PPMT, BOTH):
         assert pearson < 0.10
-    if transform == LOG_RATIO:
+    if transform in (LOG_RATIO, BOTH):
         assert simulated.sum(axis=1, dtype=float).max() <= 1
 
 
