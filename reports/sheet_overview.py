@@ -46,7 +46,9 @@ def cast_shadow(meshes: list[Mesh], axes: Floats) -> Shadow:
         rim = contours.contour_lines(
             np.pad(image.face[1:-1, 1:-1] >= 0, 1).astype(float), grid, [0.5]
         )[0]
-        rims.append(shapely.force_2d(rim).simplify(0.8 * grid.size[0]))
+        rings = shapely.get_parts(shapely.force_2d(rim))
+        rings = rings[shapely.length(rings) > 12 * grid.size[0]]
+        rims.append(shapely.MultiLineString(list(rings)).simplify(grid.size[0]))
     names = np.array([mesh.name for mesh in meshes], object)
     return Shadow(grid, height, thickness, Marks(Role.OUTLINE, np.array(rims, object), names))
 

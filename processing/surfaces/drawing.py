@@ -131,7 +131,13 @@ class Drawing:
             return {name: (name, colour) for name, colour in self._colours.items() if name in used}
         labels = self.classes[role].labels
         if isinstance(self.classes[role], Codes):
-            return {code: (code, colour) for code, colour in name_colours(labels).items()}
+            # From the far end, since solids take their colours from the near one.
+            return {
+                code: (code, colour)
+                for code, colour in zip(
+                    labels, CATEGORICAL[-2::-1] + CATEGORICAL[-1:], strict=False
+                )
+            }
         ramp = LinearSegmentedColormap.from_list("", _RAMPS[role])
         colours = map(to_hex, ramp(np.linspace(0, 1, len(labels))))
         classes = reversed(list(zip(labels, colours, strict=True)))

@@ -96,10 +96,9 @@ def _quantities(layer: Layer, meshes: list[Mesh], units: Units) -> list[list[str
         return []
     if list(feature_names(layer)) != names or not {"volume", "tonnes"} <= set(table.columns):
         volumes = np.array([mesh.volume for mesh in meshes if mesh.is_watertight])
-        return quantity_rows(names, volumes, None, {}, units.name)
+        return quantity_rows(names, units.name, {"volume": volumes}, {})
+    totals = {
+        name: table.numbers(name) for name in ("volume", "tonnes", "parting") if name in table.data
+    }
     grades = {name: table.numbers(name) for name in table.columns if f"{name}_metal" in table.data}
-    if "parting" in table.data and (table.numbers("parting") > 0.005).any():
-        grades = {"Parting, %": np.round(100 * table.numbers("parting")), **grades}
-    return quantity_rows(
-        names, table.numbers("volume"), table.numbers("tonnes"), grades, units.name
-    )
+    return quantity_rows(names, units.name, totals, grades)
