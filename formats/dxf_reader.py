@@ -2,7 +2,8 @@
 
 import io
 import re
-from collections import Counter
+from array import array
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -10,12 +11,14 @@ import numpy as np
 
 from ..algorithms.errors import Cancelled, InputError
 from ..algorithms.memory import require_memory
+from ..algorithms.runner import Runner
 from .drawing import Collector
 
 BINARY_MARK = b"AutoCAD Binary DXF"
 
 _BYTES_PER_CHARACTER, _BYTES_PER_ENTITY = 15, 2000
 _DEEPEST_NESTING = 16
+_NAMING_CODES, _IN_PAPER_SPACE = (0, 1, 2, 8, 9), 67
 _CURVE_TOLERANCE = 0.01
 _CURVES = ("LINE", "LWPOLYLINE", "POLYLINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE", "HELIX")
 
@@ -73,28 +76,53 @@ def _library() -> Any:
     return ezdxf
 
 
-class _WatchedText(io.StringIO):
-    """Lets the user cancel while ezdxf reads."""
-
-    def __init__(self, text: str, collector: Collector) -> None:
-        super().__init__(text, newline=None)
-        self._length, self._runner, self._lines = len(text), collector.runner, 0
-
-    def readline(self, size: int = -1) -> str:  # type: ignore[override]
-        self._lines += 1
-        if self._lines % 50_000 == 0:
-            self._runner.progress(self.tell() / self._length)
-        return super().readline(size)
-
-
 def _load(ezdxf: Any, content: str | bytes, collector: Collector) -> Any:
+    """The drawing less its loose 3D faces, which go straight to the collector."""
     if "EOF" not in str(content[-2000:]).upper():
         raise collector.cut_short()
     if isinstance(content, bytes):
-        return ezdxf.document.Drawing.load(ezdxf.lldxf.tagger.binary_tags_loader(content))
-    # Some mine packages pad the names of entities with blanks.
-    text = re.sub(r"[ \t\r]+\n", "\n", content.lstrip())
-    return ezdxf.read(_WatchedText(text, collector))
+        tags = ezdxf.lldxf.tagger.binary_tags_loader(content)
+    else:
+        tags = ezdxf.lldxf.tagger.ascii_tags_loader(io.StringIO(content.lstrip(), newline=None))
+    faces: dict[str, array] = defaultdict(lambda: array("d"))
+    document = ezdxf.document.Drawing.load(_without_faces(tags, faces, collector.runner))
+    for layer, coordinates in faces.items():
+        corners = np.reshape(coordinates, (-1, 4, 3))
+        # A triangle is stored with one of its corners twice.
+        is_new = (corners != np.roll(corners, 1, axis=1)).any(axis=2)
+        collector.add_faces(ezdxf.decode_dxf_unicode(layer), corners[is_new], is_new.sum(axis=1))
+    return document
+
+
+def _without_faces(tags: Iterable[Any], faces: dict[str, array], runner: Runner) -> Iterator[Any]:
+    """Wireframes have them by the million, and ezdxf cannot be cancelled while it builds them."""
+    face: dict[int, Any] | None = None
+    kind = section = ""
+    for tag in tags:
+        if tag.code in _NAMING_CODES and tag.value != tag.value.strip():
+            tag = type(tag)(tag.code, tag.value.strip())  # Some mine packages pad their names.
+        if tag.code == 0:
+            runner.check()
+            if face is not None and not int(face.get(_IN_PAPER_SPACE, 0)):
+                faces[face.get(8, "0")].extend(_face_coordinates(face))
+            kind = tag.value
+            face = {} if (section, kind) == ("ENTITIES", "3DFACE") else None
+        elif tag.code == 2 and kind == "SECTION":
+            section = tag.value
+        if face is None:
+            yield tag
+        else:
+            face[tag.code] = tag.value
+
+
+def _face_coordinates(face: dict[int, Any]) -> list[float]:
+    corners = (0, 1, 2, 3 if 13 in face else 2)
+    # Only z may be left out; a missing x or y becomes NaN, which the collector refuses.
+    return [
+        float(face.get(axis + corner, 0 if axis == 30 else "nan"))
+        for corner in corners
+        for axis in (10, 20, 30)
+    ]
 
 
 def _expanded_count(entities: Iterable[Any], known: dict[str, int], depth: int) -> int:
@@ -157,7 +185,6 @@ def _add(ezdxf: Any, entity: Any, layer: str, collector: Collector) -> bool:
 
 
 def _add_faces(faces: Iterable[Any], layer: str, collector: Collector) -> None:
-    # A triangle is stored with one of its corners twice.
     rings = [list(dict.fromkeys(vertex.xyz for vertex in face)) for face in faces]
     corners = np.array([corner for ring in rings for corner in ring])
     collector.add_faces(layer, corners, list(map(len, rings)))

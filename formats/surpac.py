@@ -10,6 +10,7 @@ import numpy as np
 from ..algorithms.errors import InputError
 from .drawing import Collector
 
+_POINT = re.compile(r"\d+(\s*,\s*[-+]?[\d.]+\s*){3}(,|$)")
 _BINARY_RECORD = struct.Struct(">i3d")
 _BINARY_START = re.compile(rb"[^\n\0]*\n[^\n\0]*\n\0{5}(?!\0{4}[^\0]{2})")
 
@@ -45,7 +46,8 @@ def text_records(text: str, collector: Collector) -> list[Record]:
     """The records after the heading and the axis, which DTMs count from 1."""
     records: list[Record] = []
     for position, (number, line) in enumerate(collector.lines_of(text)):
-        if position == 0 or (position == 1 and re.match(r"0\s*,", line)):
+        is_heading = position == 0 and not _POINT.match(line)
+        if is_heading or (position == 1 and not records and re.match(r"0\s*,", line)):
             continue
         cells = [*line.split(",", 4), ""]
         try:

@@ -12,9 +12,8 @@ import shapely
 from ..arrays import Booleans, Floats, Objects
 from ..blocks.grade_tonnage import round_step
 from ..errors import InputError
-from ..grade_control.tracing import trace_labels
 from ..grid import Grid
-from ..runner import Runner
+from ..runner import Runner, spans
 
 MOST_LEVELS = 2000
 
@@ -90,9 +89,7 @@ def contour_bands(
     low, high = float(np.nanmin(values)), float(np.nanmax(values))
     cuts = dict(sorted(zip(_thresholds(values, levels), map(float, levels), strict=True)))
     inner = [cut for cut in cuts if low < cut < high]
-    # In the padded array, the corner of the first cell is at one half.
-    cells = Grid((0.5, 0.5, 0), (1, 1, 1), (*grid.counts[:2], 1))
-    footprint = trace_labels(known.astype(np.int8) - 1, cells)[1][0]
+    footprint = _footprint(known, runner)
     shapely.prepare(footprint)
     tracer, margin, bands = _tracer(-_with_rim(values)), 1 + abs(low) + abs(high), []
     for index, (lower, upper) in enumerate(itertools.pairwise([low, *inner, high])):
@@ -143,9 +140,19 @@ def _polygons(points: Floats | None, offsets: np.ndarray, outer_offsets: np.ndar
     return shapely.polygons(rings, indices=_owners(outer_offsets))
 
 
+def _footprint(known: Booleans, runner: Runner) -> shapely.Geometry:
+    """The outline of cells in the padded array, where the first one's corner is at one half."""
+    rows, columns = np.nonzero(np.diff(known, axis=1, prepend=False, append=False))
+    runs = shapely.box(columns[::2] + 0.5, rows[::2] + 0.5, columns[1::2] + 0.5, rows[::2] + 1.5)
+    strips = runner.part(0, 0).map(
+        lambda span: shapely.union_all(runs[span]), spans(len(runs), 2000)
+    )
+    return shapely.union_all(list(strips))
+
+
 def _with_rim(values: Floats) -> Floats:
     """Pad by a cell, and give each empty cell the mean of its nearest neighbours with a value."""
-    padded = np.pad(values.astype(float), 2, constant_values=np.nan)
+    padded = np.pad(np.asarray(values, dtype=float), 2, constant_values=np.nan)
     result = padded[1:-1, 1:-1].copy()
     known = np.isfinite(padded)
     rows, columns = result.shape

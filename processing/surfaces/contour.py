@@ -17,7 +17,7 @@ from .. import styles
 from ..job import Job
 from ..view3d import prepare_for_3d
 
-_BYTES_PER_CELL = 60
+_BYTES_PER_CELL = 70
 _INK = "#5a3a1a"
 
 
@@ -29,6 +29,7 @@ def run(job: Job) -> None:
     variable = _variable(job, model)
     bench = _bench(job, model, variable)
     values = _values(model, variable, bench)
+    job.runner.check()
     floor = None if model.is_plain_raster else model.grid.floor(bench)
     title = Path(model.name).stem if variable == "band_1" else variable
     title += "" if floor is None else f" {model.grid.bench_name(bench)}"

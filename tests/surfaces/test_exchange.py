@@ -4,6 +4,7 @@ import ezdxf
 import numpy as np
 import pytest
 import shapely
+from qgis.core import QgsProcessingContext
 
 from orebody.algorithms.grid import Grid
 from orebody.formats.mesh_files import read_mesh_file
@@ -136,3 +137,12 @@ def test_a_real_pit_design_is_gridded_and_flags_a_stage(process, shared):
     stages = read_model(process("flagblocks", INPUT=model, SHELLS=[shell])["OUTPUT"])["stage"]
     volume = np.nansum(z.max() - surface.values) * surface.grid.block_volume
     assert (stages == 1).sum() * grid.block_volume == pytest.approx(volume, rel=0.03)
+
+
+def test_a_chain_of_temporary_outputs_on_a_local_grid(process):
+    shared = {"OUTPUT": "TEMPORARY_OUTPUT", "context": QgsProcessingContext()}
+    source = pit_file(process.folder, as_faces=False)
+    for algorithm in ("importmesh", "triangulate", "gridsurface", "contour"):
+        source = process(algorithm, INPUT=source, **shared)["OUTPUT"]
+    lines = read_mesh_file(process("exportdxf", INPUT=[source], **shared)["OUTPUT"]).lines
+    assert {line.vertices[0, 2] for line in lines} >= set(range(1, 20))

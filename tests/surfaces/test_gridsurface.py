@@ -179,3 +179,10 @@ def test_levels_that_miss_warn_and_too_many_are_refused(process):
     process("contour", INPUT=ramp(process), INTERVAL=500)
     assert "no lines" in process.warnings[0]
     assert "limit is 2,000" in process.refused("contour", INPUT=ramp(process), INTERVAL=1e-3)
+
+
+def test_three_level_points_give_a_level_surface_and_a_report(process):
+    source = table(process, [[0, 0, 5], [9, 0, 5], [0, 9, 5]])
+    results = process("gridsurface", INPUT=source, FIELD="roof", CELL_SIZE=1, REPORT=True)
+    assert set(np.nan_to_num(read_surface(results["OUTPUT"]).values, nan=5).ravel()) == {5}
+    assert "no points that could be left out" in Path(results["REPORT"]).read_text("utf-8")

@@ -140,6 +140,21 @@ def test_every_kind_of_dxf_entity(tmp_path, version, form):
     assert "1 TEXT" in drawing.notes[0]
 
 
+@pytest.mark.parametrize("form", ["asc", "bin"])
+def test_loose_faces_of_three_and_four_corners_in_model_space(tmp_path, form):
+    document = ezdxf.new()
+    for space in (document.modelspace(), document.paperspace()):
+        space.add_3dface([(0, 0, 1), (2, 0, 1), (2, 3, 1), (0, 3, 1)], {"layer": "floor"})
+    document.modelspace().add_3dface([(0, 0, 1), (2, 0, 1), (0, 0, 5)], {"layer": "wall"})
+    document.saveas(tmp_path / "a.dxf", fmt=form)
+    meshes = read_mesh_file(tmp_path / "a.dxf").meshes
+    assert {mesh.name: mesh.area for mesh in meshes} == {"floor": 6, "wall": 4}
+
+
+def test_strings_without_their_heading_lose_no_point(tmp_path):
+    assert len(read(tmp_path, "a.str", STRINGS.split("\n", 2)[2]).lines[0].vertices) == 2
+
+
 def test_blocks_that_multiply_without_end_are_refused(tmp_path):
     document = ezdxf.new()
     block = document.blocks.new("a")
@@ -168,6 +183,7 @@ BAD_FILES = {
     "alone.dtm": (DTM, "'alone.str', which is not in the same folder"),
     "short.dxf": ("0\nSECTION\n2\nENTITIES\n0\nPOINT\n", "stops before"),
     "word.dxf": ("0\nSECTION\n2\nENTITIES\n0\nPOINT\n10\nx\n20\n1\n0\nENDSEC\n0\nEOF\n", "line"),
+    "corner.dxf": ("0\nSECTION\n2\nENTITIES\n0\n3DFACE\n10\n1\n0\nENDSEC\n0\nEOF\n", "missing"),
     "design.dwg": ("AC1032", "Export it as DXF"),
 }
 
