@@ -75,7 +75,7 @@ def load_document(path: Path) -> Any:
 def model_from_document(document: Any) -> VariogramModel:
     if not isinstance(document, dict) or not isinstance(document.get("structures"), list):
         raise InputError("It has no list of 'structures'. Make one with the Variogram algorithm.")
-    if document.get("format", FORMAT) != FORMAT:
+    if document.get("format", FORMAT) not in (FORMAT, str(FORMAT)):
         raise InputError(
             f"It has format {document['format']!r}, and this version of Orebody reads format "
             f"{FORMAT}. Update Orebody, or fit the model again."
@@ -93,7 +93,7 @@ def model_from_document(document: Any) -> VariogramModel:
     space = str(document.get("space", "grades")).strip().lower()
     if maf is not None and space != "factors":
         raise InputError("""It has a MAF matrix, so its 'space' must be "factors".""")
-    return VariogramModel(tuple(variables), tuple(structures), space, maf)
+    return VariogramModel(tuple(name.strip() for name in variables), tuple(structures), space, maf)
 
 
 def _structure(entry: Any) -> Structure:

@@ -59,7 +59,8 @@ def plan_trials(places: Floats, values: Floats, weights: Floats, metric: Floats)
     order, reduced = np.random.default_rng(0).permutation(assayed), places @ metric.T
     steps = int(np.log(len(order) / _NEIGHBOURS) / np.log(_GROWTH))
     bounds = np.geomspace(_NEIGHBOURS, len(order), steps + 1).round().astype(int)
-    targets, neighbours = [], []
+    targets: list[Integers] = []
+    neighbours = []
     for step, (known, end) in enumerate(itertools.pairwise(bounds)):
         room = (_MOST_TARGETS - sum(map(len, targets))) // (steps - step)
         targets.append(order[known:end][:room])

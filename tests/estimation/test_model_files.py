@@ -54,6 +54,13 @@ def test_a_bad_file_is_refused_by_name(tmp_path, change, words):
         read(tmp_path, json.dumps(document))
 
 
+def test_numbers_in_quotes_and_spaces_around_names_are_read(tmp_path):
+    structure = {"type": "Spherical", "sill": "2.5", "ranges": ["40"]}
+    document = {"format": "1", "variables": [" Au "], "structures": [structure]}
+    model = read(tmp_path, json.dumps(document)).select(["au"])
+    assert model.describe() == "spherical 2.5 ranges 40 40 40 angles 0 0 0"
+
+
 def test_broken_json_is_refused_with_its_line(tmp_path):
     with pytest.raises(InputError, match="line 2"):
         read(tmp_path, '{"format": 1,\n "variables": [A]}')
