@@ -26,14 +26,15 @@ def run() -> list[Measurement]:
     with tempfile.TemporaryDirectory() as folder:
         source, output = Path(folder) / "points.csv", Path(folder) / "surface.tif"
         np.savetxt(source, _points(1_000_000), "%.3f", ",", header="x,y,z", comments="")
+        outputs = {"OUTPUT": output, "REPORT": output.with_suffix(".html")}
         extent = f"0,{_SIDE},0,{_SIDE}"
-        million = process("gridsurface", INPUT=source, EXTENT=extent, CELL_SIZE=1, OUTPUT=output)
+        million = process("gridsurface", INPUT=source, EXTENT=extent, CELL_SIZE=1, **outputs)
     return [
         Measurement("100,000 points to 4,000 × 4,000 cells", ours, "s"),
         Measurement("The same on one thread", single, "s"),
         Measurement("The same by scipy's Clough-Tocher", peer, "s"),
         Measurement("Speed over Clough-Tocher", peer / ours, "×", at_least=3),
-        Measurement("A million points, from CSV to GeoTIFF", million.seconds, "s"),
+        Measurement("A million points, from CSV to GeoTIFF and report", million.seconds, "s"),
         Measurement("Its peak memory, with QGIS", million.peak_megabytes, "MB", at_most=2048),
     ]
 

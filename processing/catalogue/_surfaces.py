@@ -22,7 +22,8 @@ def data() -> list[p.Parameter]:
     ]
 
 
-def limits() -> list[p.Parameter]:
+def limits(is_crowded: bool = False) -> list[p.Parameter]:
+    """In a crowded dialog, the maximum edge length is among the advanced parameters."""
     return [
         p.source(
             "BREAKLINES",
@@ -46,6 +47,7 @@ def limits() -> list[p.Parameter]:
             "bridge gaps. Empty keeps them all.",
             minimum=0,
             optional=True,
+            advanced=is_crowded,
         ),
     ]
 

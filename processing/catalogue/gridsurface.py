@@ -45,7 +45,7 @@ def gridsurface() -> list[p.Parameter]:
             minimum=0,
             optional=True,
         ),
-        *_surfaces.limits(),
+        *_surfaces.limits(is_crowded=True),
         p.source(
             "FAULTS",
             "Faults",

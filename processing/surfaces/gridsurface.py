@@ -27,8 +27,9 @@ def run(job: Job) -> None:
     runner = job.runner.part(0, 0.4 if job.wants("REPORT") else 0.9)
     build = _builder(job, data, faults, grid)
     method = list(Method)[job.choice("METHOD")] if build else None
-    surface = _fitted(job, data, build, method, runner.part(0, 0.7))
-    values = surface.on_grid(grid, runner.part(0.7, 1))
+    values = _fitted(job, data, build, method, runner.part(0, 0.7)).on_grid(
+        grid, runner.part(0.7, 1)
+    )
     if boundary is not None:
         values[label_blocks([boundary], grid) < 0] = np.nan
     _log_values(job, data, values)
