@@ -17,12 +17,12 @@ FIVE_MILLION = (250, 250, 80)
 
 
 def run() -> list[Measurement]:
-    return stream(FIVE_MILLION)
+    return [*stream(FIVE_MILLION, 16), *stream(FIVE_MILLION, 32)]
 
 
-def stream(counts: Counts) -> list[Measurement]:
+def stream(counts: Counts, neighbours: int) -> list[Measurement]:
     """The time per block comes first."""
-    settings = {"REALIZATIONS": 1, "DISCRETIZATION": "5,5,5"}
+    settings = {"REALIZATIONS": 1, "DISCRETIZATION": "5,5,5", "MAX_SAMPLES": neighbours}
     blocks = math.prod(counts)
     with tempfile.TemporaryDirectory() as folder, mock.patch.dict(os.environ):
         os.environ["OREBODY_MEMORY_MB"] = "1024"
@@ -31,9 +31,10 @@ def stream(counts: Counts) -> list[Measurement]:
             del job["SUMMARY"]
             usage = process("simulate", **job)
         disk = sum(path.stat().st_size for path in job["OUTPUT"].iterdir())
+    case = f"{blocks:,} blocks, {neighbours} neighbours"
     return [
-        Measurement(f"{blocks:,} blocks: time per block", usage.seconds / blocks * 1e6, "µs"),
-        Measurement(f"{blocks:,} blocks: time", usage.seconds, "s"),
-        Measurement(f"{blocks:,} blocks: peak memory", usage.peak_megabytes, "MB", at_most=2048),
-        Measurement(f"{blocks:,} blocks: output", disk / 1024**2, "MB"),
+        Measurement(f"{case}: time per block", usage.seconds / blocks * 1e6, "µs"),
+        Measurement(f"{case}: time", usage.seconds, "s"),
+        Measurement(f"{case}: peak memory", usage.peak_megabytes, "MB", at_most=2048),
+        Measurement(f"{case}: output", disk / 1024**2, "MB"),
     ]

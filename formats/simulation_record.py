@@ -23,7 +23,7 @@ def model_path(folder: Path, code: str) -> Path:
 
 
 def write_records(folder: Path, codes: Sequence[str], zones: Sequence[ZoneRecord]) -> None:
-    arrays = {}
+    arrays: dict[str, np.ndarray] = {}
     for number, (code, zone) in enumerate(zip(codes, zones, strict=True), 1):
         write_variogram_model(model_path(folder, code), zone.variogram)
         samples = zone.samples

@@ -123,7 +123,7 @@ class UnfinishedRun:
 
 
 class StoredBatch(Batch):
-    """`tiles` were finished earlier; None means all. Factors serve each batch in turn."""
+    """`tiles` were finished earlier; None means all."""
 
     def __init__(
         self,
@@ -163,9 +163,9 @@ class StoredBatch(Batch):
         self.release()
         self._run.save_if_due()
 
-    def finish(self) -> None:
-        """Let go of the factors, which only an unfinished batch needs."""
-        self.is_finished, self.factors = True, np.empty(0, np.float32)
+    def drop_factors(self) -> None:
+        """Make room for the next batch: only an unfinished one needs its factors."""
+        self.factors = np.empty(0, np.float32)
         del self._maps[self._path("factors")]
         if self._run.has_progress:
             self._run.save()

@@ -70,7 +70,9 @@ def decorrelation(validation: Validation) -> Any:
     panel.set(xlabel="Distance", ylabel="Cross-variogram", ylim=(-height, height))
     if len(validation.distances):
         panel.set_xscale("log")
-        panel.xaxis.set_major_formatter("{x:g}")
+        ticks = [float(f"{distance:.2g}") for distance in validation.distances]
+        panel.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
+        panel.minorticks_off()
     panel.legend(fontsize=8, frameon=False, ncol=3, loc="upper center")
     return figure
 

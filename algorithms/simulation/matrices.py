@@ -87,16 +87,20 @@ def factorise(matrix: Floats, count: int, smallest_pivot: float) -> None:
 @kernel(_nrt=False)
 def solve(upper: Floats, sides: Floats, count: int, columns: int) -> None:
     """Replace `sides` by (UᵀU)⁻¹ `sides`. Rows without a pivot get no weight."""
-    for column in range(0, columns, WIDTH):
-        for row in range(count):
-            inverse = np.float32(1) / upper[row, row] if upper[row, row] > 0 else np.float32(0)
-            lanes = load(sides, row, column) * inverse
-            store(sides, row, column, lanes)
-            for later in range(row + 1, count):
-                store(sides, later, column, load(sides, later, column) - upper[row, later] * lanes)
-        for row in range(count - 1, -1, -1):
-            inverse = np.float32(1) / upper[row, row] if upper[row, row] > 0 else np.float32(0)
-            lanes = load(sides, row, column) * inverse
-            store(sides, row, column, lanes)
-            for other in range(row - 1, -1, -1):
-                store(sides, other, column, load(sides, other, column) - upper[other, row] * lanes)
+    for row in range(count):
+        for column in range(0, columns, WIDTH):
+            lanes = load(sides, row, column)
+            for earlier in range(row):
+                lanes -= upper[earlier, row] * load(sides, earlier, column)
+            store(sides, row, column, lanes * _inverse(upper[row, row]))
+    for row in range(count - 1, -1, -1):
+        for column in range(0, columns, WIDTH):
+            lanes = load(sides, row, column)
+            for later in range(count - 1, row, -1):
+                lanes -= upper[np.uintp(row), np.uintp(later)] * load(sides, later, column)
+            store(sides, row, column, lanes * _inverse(upper[row, row]))
+
+
+@kernel(_nrt=False, forceinline=True)
+def _inverse(pivot: float) -> float:
+    return np.float32(1) / pivot if pivot > 0 else np.float32(0)

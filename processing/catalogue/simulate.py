@@ -43,8 +43,8 @@ def simulate() -> list[p.Parameter]:
         p.choice(
             "TRANSFORM",
             "Transform",
-            "Normal scores treat each grade alone. PPMT also keeps curved relations between "
-            "grades. Log-ratios keep the sum of the grades within a total. The last "
+            "Normal scores treat each grade alone. PPMT also keeps Pearson correlations and "
+            "curved relations. Log-ratios keep the sum of the grades within a total. The last "
             "does both.",
             ["Normal scores", "Projection pursuit (PPMT)", "Log-ratios", "Log-ratios, then PPMT"],
         ),
@@ -64,8 +64,8 @@ def simulate() -> list[p.Parameter]:
         p.integer(
             "MAX_SAMPLES",
             "Neighbours",
-            "Samples and earlier blocks that condition a block. More follow the variogram more "
-            "closely, and take longer.",
+            "Samples and earlier blocks that condition a block. Fewer are faster, but make the "
+            "realizations too smooth.",
             32,
             minimum=2,
             maximum=1000,

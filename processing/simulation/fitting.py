@@ -1,5 +1,8 @@
 """From the parameters of a simulation to its zones' fitted models."""
 
+import dataclasses
+from collections.abc import Sequence
+
 import numpy as np
 
 from ...algorithms.errors import InputError
@@ -33,14 +36,29 @@ def file_code(zone: Domain) -> str:
     return f"{zone.code:.7g}" if zone.name else ""
 
 
-def fit(job: Job, zone: Domain, settings: TransformSettings, runner: Runner) -> ZoneModel:
-    try:
-        saved = _saved_model(job, zone)
-        model = fit_zone(zone.name, zone.samples, settings, saved, runner)
-    except InputError as error:
-        if not zone.name:
-            raise
-        raise InputError(f"Domain {zone.name}: {error}") from error
+def fit_zones(
+    job: Job, zones: Sequence[Domain], settings: TransformSettings, runner: Runner
+) -> list[ZoneModel]:
+    """The runner holds BLAS to one thread, without which a fit would depend on the cores."""
+    saved = [_saved_model(job, zone) for zone in zones]
+    quiet = dataclasses.replace(runner, on_progress=lambda _: None)
+
+    def fit(index: int) -> ZoneModel:
+        zone = zones[index]
+        try:
+            return fit_zone(zone.name, zone.samples, settings, saved[index], quiet)
+        except InputError as error:
+            if not zone.name:
+                raise
+            raise InputError(f"Domain {zone.name}: {error}") from error
+
+    models = list(runner.map(fit, range(len(zones))))
+    for zone, model, given in zip(zones, models, saved, strict=True):
+        _log(job, zone, model, given)
+    return models
+
+
+def _log(job: Job, zone: Domain, model: ZoneModel, saved: VariogramModel | None) -> None:
     if zone.name:
         job.log(f"Domain {zone.name}: {len(zone.samples):,} samples.")
     for note in model.notes:
@@ -52,7 +70,6 @@ def fit(job: Job, zone: Domain, settings: TransformSettings, runner: Runner) -> 
         _warn_of_misfit(job, zone, model)
     elif len(zone.samples) < FEWEST_SAMPLES:
         job.warn(f"The samples{zone.where} are too few to show a variogram, so it is assumed.")
-    return model
 
 
 def _saved_model(job: Job, zone: Domain) -> VariogramModel | None:

@@ -7,8 +7,9 @@ import numpy as np
 from ...algorithms.arrays import Floats, Integers
 from ...algorithms.errors import InputError
 from ...algorithms.grid import Grid
+from ...algorithms.runner import Runner
 from ...algorithms.samples import Samples
-from ...algorithms.simulation.conditioning import prepare_conditioning
+from ...algorithms.simulation.conditioning import Conditioning, prepare_conditioning
 from ...algorithms.simulation.engine import Plan, plan_simulation
 from ...algorithms.simulation.sizing import check_discretization, default_discretization
 from ...algorithms.simulation.zone_models import ZoneModel
@@ -43,17 +44,22 @@ def read_zones(job: Job, domains: Domains) -> Integers:
 
 
 def make_plan(
-    job: Job, model: BlockModel, samples: Samples, numbers: Integers, zones: Sequence[ZoneModel]
+    job: Job,
+    model: BlockModel,
+    samples: Samples,
+    numbers: Integers,
+    zones: Sequence[ZoneModel],
+    runner: Runner,
 ) -> Plan:
     grid, radius = model.grid, job.optional_positive("RADIUS")
     points = job.counts("DISCRETIZATION") or default_discretization(grid, samples)
     check_discretization(points)
-    conditioning = [
-        prepare_conditioning(
-            z.samples.coordinates, z.factors, z.variogram, grid, points, z.transform, radius
-        )
-        for z in zones
-    ]
+
+    def prepare(zone: ZoneModel) -> Conditioning:
+        data = zone.samples.coordinates, zone.factors, zone.variogram
+        return prepare_conditioning(*data, grid, points, zone.transform, radius)
+
+    conditioning = list(runner.map(prepare, zones))
     neighbours, seed = job.integer("MAX_SAMPLES"), job.integer("SEED")
     plan = plan_simulation(grid, numbers, conditioning, points, neighbours, seed)
     informed = _informed_share(plan, numbers)

@@ -2,6 +2,7 @@ import contextlib
 import dataclasses
 import time
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -38,10 +39,9 @@ def run(job: Job) -> None:
     planning.require_samples_nearby(model, samples)
     domains = match_domains(job, samples, model)
     numbers, zones = planning.read_zones(job, domains), domains.members
-    fits = runner.part(0, 0.05)
-    models = [fitting.fit(job, z, settings, fits.step(i, len(zones))) for i, z in enumerate(zones)]
-    plan = planning.make_plan(job, model, samples, numbers, models)
-    chosen = {"discretization": plan.discretization, "neighbours": plan.neighbours}
+    models = fitting.fit_zones(job, zones, settings, runner.part(0, 0.04))
+    plan = planning.make_plan(job, model, samples, numbers, models, runner.part(0.04, 0.05))
+    chosen: dict[str, Any] = {"discretization": plan.discretization, "neighbours": plan.neighbours}
     summary = None
     if job.wants("SUMMARY"):
         names = [name for variable in variables for name in summary_names(variable)]
@@ -140,6 +140,8 @@ def _simulate(
         if not batch.is_finished:
             first, last = batch.realizations.start, batch.realizations.stop
             simulate_batch(plan, batch, runner.part(first / count, last / count))
-            batch.finish()
+            batch.is_finished = True
+            if last < count:
+                batch.drop_factors()
         batches.append(batch)
     return batches

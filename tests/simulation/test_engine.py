@@ -1,8 +1,12 @@
 """The engine on Gaussian fields, where the right answer has a closed form."""
 
+import itertools
+import threading
+
 import numpy as np
 import pytest
 
+from orebody.algorithms.errors import Cancelled
 from orebody.algorithms.estimation.model import Structure, VariogramModel, combine_models
 from orebody.algorithms.grid import Grid
 from orebody.algorithms.runner import Runner
@@ -215,6 +219,19 @@ def test_a_batch_carries_on_after_any_tile(two_zones):
         assert 0 < redone.sum() < np.isfinite(whole.grades).sum()
         assert (batch.grades[redone] == whole.grades[redone]).all()
         assert batch.tiles == whole.tiles
+
+
+def test_cancel_stops_inside_a_slow_tile():
+    model = model_of(0.1, ("spherical", 0.9, (50, 50, 50)))
+    plan, zones = plan_of(Grid((0, 0, 0), (5, 5, 5), (6, 6, 6)), model, (1, 1, 1), neighbours=400)
+    batch, asked = Batch(plan, zones, range(1)), itertools.count()
+
+    def is_cancelled():
+        return threading.current_thread() is not threading.main_thread() and next(asked) > 80
+
+    with pytest.raises(Cancelled):
+        simulate_batch(plan, batch, Runner(is_cancelled=is_cancelled))
+    assert batch.tiles == 0
 
 
 def test_factors_are_independent(two_zones):

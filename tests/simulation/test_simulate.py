@@ -5,11 +5,12 @@ import json
 import numpy as np
 import pytest
 from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsGeometry, QgsVectorLayer
+from threadpoolctl import threadpool_limits
 
 from orebody.algorithms.grid import Grid
 from orebody.formats.realizations import Realizations
 from orebody.processing import crs
-from orebody.tests.simulation.deposits import GRID, read_set, small_job
+from orebody.tests.simulation.deposits import GRID, drill, read_set, small_job
 from orebody.tests.support import read_model, write_csv, write_model
 
 
@@ -66,6 +67,15 @@ def test_threads_and_the_memory_budget_change_no_byte(process, job, monkeypatch)
     assert files(2, 0) == alone
     assert files(2, 16) == alone
     assert files(1, 0, seed=6)["summary"] != alone["summary"]
+
+
+def test_the_threads_of_blas_change_no_byte(process, tmp_path):
+    job = small_job(tmp_path, **drill(holes=12))
+    sets = []
+    for threads in (1, 2):
+        with threadpool_limits(threads, "blas"):
+            sets.append(read_set(process("simulate", **job)["OUTPUT"])["Fe"].tobytes())
+    assert sets[0] == sets[1]
 
 
 def test_a_smaller_set_replaces_a_larger_one(process, job, tmp_path):
