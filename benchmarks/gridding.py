@@ -2,6 +2,7 @@
 
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from scipy.interpolate import CloughTocher2DInterpolator
@@ -26,7 +27,7 @@ def run() -> list[Measurement]:
     with tempfile.TemporaryDirectory() as folder:
         source, output = Path(folder) / "points.csv", Path(folder) / "surface.tif"
         np.savetxt(source, _points(1_000_000), "%.3f", ",", header="x,y,z", comments="")
-        outputs = {"OUTPUT": output, "REPORT": output.with_suffix(".html")}
+        outputs: dict[str, Any] = {"OUTPUT": output, "REPORT": output.with_suffix(".html")}
         extent = f"0,{_SIDE},0,{_SIDE}"
         million = process("gridsurface", INPUT=source, EXTENT=extent, CELL_SIZE=1, **outputs)
     return [
