@@ -4,6 +4,7 @@ A realization depends on the seed and its own number alone. All realizations fol
 each system is factored once for a batch, and the size of a batch changes no result.
 """
 
+import dataclasses
 import functools
 import math
 from collections.abc import Sequence
@@ -26,6 +27,8 @@ KEPT_POINTS = 5000
 CHECKED_REALIZATIONS = 20
 _MOST_ANCHORS = 2000
 _COLOURS = 8
+# A colour of a coarse level with fewer blocks is done sooner here than on a cluster.
+_WORTH_SENDING = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,7 +114,6 @@ def simulate_batch(plan: Plan, batch: Batch, runner: Runner | None = None) -> No
     """Fill the batch, carrying on after the tiles that it has finished."""
     runner = runner or Runner()
     finished, done = batch.tiles, 0
-    check = [] if runner.cluster else [runner.check]
     for zone, levels in enumerate(plan.levels, 1):
         for level in levels:
             stage = None
@@ -125,6 +127,9 @@ def simulate_batch(plan: Plan, batch: Batch, runner: Runner | None = None) -> No
                     continue
                 stage = stage or _prepare_stage(plan, zone, level, batch.realizations)
                 share = runner.part(start / plan.blocks, done / plan.blocks)
+                if level is not levels[-1] and sum(tiles.sizes) < _WORTH_SENDING:
+                    share = dataclasses.replace(share, cluster=None)
+                check = [] if share.cluster else [share.check]
                 for index, result in enumerate(
                     share.distribute(simulate_tile, tiles, stage, *check)
                 ):

@@ -77,9 +77,9 @@ def _require_room(job: Job, footprint: Footprint) -> None:
     disk = footprint.working_disk + footprint.output_disk
     disk += footprint.summary_disk * job.wants("SUMMARY")
     job.log(
-        f"The run needs about {format_bytes(footprint.memory)} of memory beside QGIS, and "
-        f"{format_bytes(disk)} of disk, of which {format_bytes(footprint.working_disk)} is freed "
-        "at the end."
+        f"The run needs about {format_bytes(footprint.memory)} of memory beside QGIS and the "
+        f"samples, and {format_bytes(disk)} of disk, of which "
+        f"{format_bytes(footprint.working_disk)} is freed at the end."
     )
     require_disk(output, disk - UnfinishedRun(output, {}, False).size, "The simulation")
     if job.wants("SUMMARY"):
@@ -132,7 +132,7 @@ def _simulate(
 ) -> list[Batch]:
     count = job.integer("REALIZATIONS")
     job.log(
-        f"Simulating {count:,} realizations of {plan.blocks:,} blocks, each from "
+        f"Simulating {count:,} realization(s) of {plan.blocks:,} blocks, each from "
         f"{' × '.join(map(str, plan.discretization))} points and {plan.neighbours} neighbours."
     )
     batches: list[Batch] = []
