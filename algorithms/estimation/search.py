@@ -11,6 +11,7 @@ from ..samples import Samples
 from .anisotropy import angles_of, reduction
 from .decluster import automatic_cell
 from .model import VariogramModel
+from .nearest import find_plain
 from .tree import Rules, Tree, build_tree, find_nearest
 
 _REACH_IN_RANGES, _REACH_IN_SPACINGS = 2.0, 2.0
@@ -117,6 +118,7 @@ class Neighbourhood:
             left_out = self.holes[left_out]
         found = np.full((len(places), len(self.trees), self.width), -1, np.int64)
         passes, waiting = np.zeros(len(places), np.int64), np.arange(len(places))
+        search = find_nearest if self.search.sectors > 1 or self.search.per_hole else find_plain
         for number, factor in enumerate(self.search.passes, 1):
             rules = self.rules._replace(
                 limit=self.rules.limit / factor,
@@ -125,7 +127,7 @@ class Neighbourhood:
             )
             for index, tree in enumerate(self.trees):
                 rows = np.full((len(waiting), self.width), -1, np.int64)
-                find_nearest(tree, rules, places[waiting], left_out[waiting].astype(np.int64), rows)
+                search(tree, rules, places[waiting], left_out[waiting].astype(np.int64), rows)
                 found[waiting, index] = rows
             passes[waiting] = number
             counts = (found[waiting] >= 0).sum(axis=2).min(axis=1)

@@ -52,6 +52,24 @@ def build_tree(points: Floats, rows: Integers, holes: Integers, leaf_size: int =
 
 
 @kernel(inline="always")
+def box_distance(boxes: Floats, node: int, x: float, y: float, z: float) -> float:
+    """Squared; infinite for an empty node."""
+    dx = max(boxes[node, 0] - x, x - boxes[node, 3], 0.0)
+    dy = max(boxes[node, 1] - y, y - boxes[node, 4], 0.0)
+    dz = max(boxes[node, 2] - z, z - boxes[node, 5], 0.0)
+    return dx * dx + dy * dy + dz * dz
+
+
+@kernel(inline="always")
+def limit_length(limit: Floats, dx: float, dy: float, dz: float) -> float:
+    """Squared, and a hair short, so that a sample on the search's edge is inside."""
+    u = limit[0, 0] * dx + limit[0, 1] * dy + limit[0, 2] * dz
+    v = limit[1, 0] * dx + limit[1, 1] * dy + limit[1, 2] * dz
+    w = limit[2, 0] * dx + limit[2, 1] * dy + limit[2, 2] * dz
+    return u * u + v * v + w * w - 1e-9
+
+
+@kernel(inline="always")
 def _push(keys: Floats, items: Integers, size: int, key: float, item: int) -> None:
     place = np.uint64(size + 1)
     while place > 1 and keys[place >> np.uint64(1)] > key:
@@ -111,13 +129,11 @@ def find_nearest(
             if item >= 0:
                 dx, dy, dz = points[item, 0] - x, points[item, 1] - y, points[item, 2] - z
                 sector = ((dx < 0) + 2 * (dy < 0) + 4 * (dz < 0)) & (rules.sectors - 1)
-                length, from_hole = 0.0, 0
-                for axis in range(3):
-                    length += (limit[axis, 0] * dx + limit[axis, 1] * dy + limit[axis, 2] * dz) ** 2
+                from_hole = 0
                 for earlier in range(count if rules.per_hole <= count else 0):
                     from_hole += taken_holes[earlier] == holes[item]
                 if (
-                    length <= 1 + 1e-9
+                    limit_length(limit, dx, dy, dz) <= 1
                     and filled[sector] < rules.per_sector
                     and from_hole < rules.per_hole
                     and (holes[item] if rules.without_hole else rows[item]) != left_out[target]
@@ -138,10 +154,7 @@ def find_nearest(
                         size += 1
             else:
                 for node in range(-2 * item, 2 - 2 * item):
-                    dx = max(boxes[node, 0] - x, x - boxes[node, 3], 0.0)
-                    dy = max(boxes[node, 1] - y, y - boxes[node, 4], 0.0)
-                    dz = max(boxes[node, 2] - z, z - boxes[node, 5], 0.0)
-                    key = dx * dx + dy * dy + dz * dz
+                    key = box_distance(boxes, node, x, y, z)
                     if key < rules.bound:
                         _push(keys, items, size, key, -node)
                         size += 1

@@ -59,6 +59,14 @@ def test_the_search_takes_what_a_full_sort_takes(count, search):
         assert (rows[rows >= 0].tolist(), number) == by_sorting(samples, search, target)
 
 
+def test_ties_on_a_regular_pattern_do_not_depend_on_the_order_of_targets():
+    places = np.indices((12, 12, 2)).reshape(3, -1).T * 8.0
+    samples = dataclasses.replace(scattered(len(places)), coordinates=places)
+    near = prepare_search(samples, simple_model(ranges=(32, 32, 32)), Search(10))
+    alone = [near.find(target[None] + 4)[0][0] for target in places]
+    assert (near.find(places + 4)[0] == alone).all()
+
+
 def test_without_a_radius_only_ground_far_from_every_sample_is_left_out():
     near = prepare_search(scattered(400), simple_model(), Search(near_data_only=True))
     found, _ = near.find(np.array([[170, 50, 15], [190, 50, 15.0]]))
