@@ -93,27 +93,37 @@ def _take_differences(
 
 @kernel(fastmath=REORDER)
 def _factor(matrix: Floats, size: int) -> None:
-    """Cholesky's factor in place, with the reciprocals of its diagonal; zero where redundant."""
+    """Cholesky's factor in place, with the reciprocals of its diagonal; zero where redundant.
+
+    Two columns and four rows at a time share their loads. Past the end, the last is done again.
+    """
     last = size - 1
-    for j in range(size):
-        pivot = matrix[j, j]
+    for j in range(0, size, 2):
+        e, f = np.uint64(j), np.uint64(min(j + 1, last))
+        pivot, link, second = matrix[e, e], matrix[f, e], matrix[f, f]
         for k in range(j):
-            pivot -= matrix[j, k] * matrix[j, k]
-        scale = 1 / math.sqrt(pivot) if pivot > _REDUNDANT * abs(matrix[j, j]) else 0.0
-        matrix[j, j] = scale
-        # Four rows at a time share their loads; past the end, the last row is done again.
-        for i in range(j + 1, size, 4):
+            u, v = matrix[e, k], matrix[f, k]
+            pivot, link, second = pivot - u * u, link - u * v, second - v * v
+        scale = 1 / math.sqrt(pivot) if pivot > _REDUNDANT * abs(matrix[e, e]) else 0.0
+        link *= scale
+        second -= link * link
+        other = 1 / math.sqrt(second) if second > _REDUNDANT * abs(matrix[f, f]) else 0.0
+        matrix[f, e], matrix[f, f], matrix[e, e] = link, other, scale
+        for i in range(j + 2, size, 4):
             a, b = np.uint64(i), np.uint64(min(i + 1, last))
             c, d = np.uint64(min(i + 2, last)), np.uint64(min(i + 3, last))
-            p, q, r, s = matrix[a, j], matrix[b, j], matrix[c, j], matrix[d, j]
+            ae, be, ce, de = matrix[a, e], matrix[b, e], matrix[c, e], matrix[d, e]
+            af, bf, cf, df = matrix[a, f], matrix[b, f], matrix[c, f], matrix[d, f]
             for k in range(j):
-                shared = matrix[j, k]
-                p -= matrix[a, k] * shared
-                q -= matrix[b, k] * shared
-                r -= matrix[c, k] * shared
-                s -= matrix[d, k] * shared
-            matrix[a, j], matrix[b, j] = p * scale, q * scale
-            matrix[c, j], matrix[d, j] = r * scale, s * scale
+                u, v = matrix[e, k], matrix[f, k]
+                ae, af = ae - matrix[a, k] * u, af - matrix[a, k] * v
+                be, bf = be - matrix[b, k] * u, bf - matrix[b, k] * v
+                ce, cf = ce - matrix[c, k] * u, cf - matrix[c, k] * v
+                de, df = de - matrix[d, k] * u, df - matrix[d, k] * v
+            matrix[a, e], matrix[a, f] = ae * scale, (af - ae * scale * link) * other
+            matrix[b, e], matrix[b, f] = be * scale, (bf - be * scale * link) * other
+            matrix[c, e], matrix[c, f] = ce * scale, (cf - ce * scale * link) * other
+            matrix[d, e], matrix[d, f] = de * scale, (df - de * scale * link) * other
 
 
 @kernel(fastmath=REORDER)
