@@ -47,7 +47,12 @@ def fit_model(
     """
     runner = runner or Runner()
     standard, cloud, variances = _standard_cloud(samples, True, runner)
-    model = _fit(standard, cloud, list(range(len(variances))), unit_sill, types, runner)
+
+    def fit(columns: list[int]) -> VariogramModel:
+        return _fit(standard, cloud, columns, unit_sill, types, runner)
+
+    # The runner holds BLAS to one thread; the optimiser would amplify the rounding of several.
+    (model,) = runner.part(1, 1).map(fit, [list(range(len(variances)))])
     return model if unit_sill else _in_units(model, variances)
 
 
