@@ -23,7 +23,7 @@ _WHOLE_BENCH = (slice(None), slice(None))
 
 class Regions(Protocol):
     def covers(self, bench: int) -> Iterator[tuple[int, Cover]]:
-        """Each region's class, counted from 0, and its share of the bench's blocks."""
+        """Each region's class, counted from 0, and its share of the rock in the bench's blocks."""
 
 
 class Outlines:
@@ -48,13 +48,18 @@ class Outlines:
 
 @dataclass(frozen=True, eq=False)
 class Solids:
+    """`members` end at the `ground`, if there is one."""
+
     members: list[tuple[int, SolidCover]]
+    ground: Floats | None
+    grid: Grid
 
     def covers(self, bench: int) -> Iterator[tuple[int, Cover]]:
+        rock = share_below(self.ground, self.grid, bench)
         for number, solid in self.members:
             benches, *plan = solid.window
             if benches.start <= bench < benches.stop:
-                yield number, Cover(tuple(plan), solid.shares[bench - benches.start])
+                yield number, _of_rock(tuple(plan), solid.shares[bench - benches.start], rock)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,14 +72,12 @@ class Shells:
     grid: Grid
 
     def covers(self, bench: int) -> Iterator[tuple[int, Cover]]:
-        lowest, taken = np.full(self.heights[0].shape, np.inf, np.float32), np.zeros(())
-        if self.ground is not None:
-            lowest = np.fmin(lowest, self.ground)
-            taken = share_above(lowest, self.grid, bench)
+        rock = share_below(self.ground, self.grid, bench)
+        lowest, taken = np.inf if self.ground is None else self.ground, 1 - rock
         for number, heights in enumerate(self.heights):
             lowest = np.fmin(lowest, heights)
             above = share_above(lowest, self.grid, bench)
-            yield number, Cover(_WHOLE_BENCH, above - taken)
+            yield number, _of_rock(_WHOLE_BENCH, above - taken, rock)
             taken = above
 
 
@@ -132,6 +135,17 @@ def share_above(heights: Floats, grid: Grid, bench: int) -> Floats:
     """[row, column]. With one point a block it is 0 or 1. Nothing is above a missing height."""
     shares = np.nan_to_num(np.clip((grid.floor(bench + 1) - heights) / grid.size[2], 0, 1))
     return (shares[0] > 0.5) * 1.0 if len(heights) == 1 else shares.mean(axis=0, dtype=float)
+
+
+def share_below(ground: Floats | None, grid: Grid, bench: int) -> Floats:
+    """[row, column]: the share of each block that holds rock."""
+    return np.ones(grid.shape[1:]) if ground is None else 1 - share_above(ground, grid, bench)
+
+
+def _of_rock(window: tuple[slice, ...], shares: Floats, rock: Floats) -> Cover:
+    """Tonnes are share × fill, so a share of the whole block would take the air off twice."""
+    of_rock = np.divide(shares, rock[window], out=np.zeros(shares.shape), where=rock[window] > 0)
+    return Cover(window, of_rock.round(9).clip(0, 1))
 
 
 def look_like_solids(geometries: Objects) -> bool:

@@ -5,6 +5,7 @@ triangles may face either way. Each edge is cut by a rule that depends on the ed
 its lower end but not its upper one: a ray through an edge or a vertex crosses exactly once.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,11 +33,16 @@ class SolidCover(Cover):
 
 
 def solid_cover(
-    triangles: Floats, grid: Grid, by_centre: bool = True, runner: Runner | None = None
+    triangles: Floats,
+    grid: Grid,
+    by_centre: bool = True,
+    runner: Runner | None = None,
+    ground: Floats | None = None,
 ) -> SolidCover:
     """[bench, row, column]: 1 where the block's centre is inside, or else its share of volume.
 
     `triangles` is [triangle, corner, xyz] in world coordinates. Rays that leak are not used.
+    They end at the `ground`, which is [point, row, column] as `flagging.surface_heights` gives it.
     """
     runner = runner or Runner()
     if not np.isfinite(triangles).all():
@@ -53,7 +59,11 @@ def solid_cover(
 
     def fill(row: int) -> tuple[int, int]:
         near = local[(south < row + 1) & (north > row)]
-        shares[:, row], met, leaked = _cover_row(near, row, columns, benches, by_centre)
+        tops = np.full((1, columns), float(benches))
+        if ground is not None:
+            heights = ground[:, window[1].start + row, window[0]].astype(float)
+            tops = np.fmin(tops, (heights - grid.floor(window[2].start)) / grid.size[2])
+        shares[:, row], met, leaked = _cover_row(near, row, tops, benches, by_centre)
         return met, leaked
 
     tallies = list(runner.map(fill, range(rows if shares.size else 0)))
@@ -62,13 +72,18 @@ def solid_cover(
 
 
 def _cover_row(
-    triangles: Floats, row: int, columns: int, benches: int, by_centre: bool
+    triangles: Floats, row: int, tops: Floats, benches: int, by_centre: bool
 ) -> tuple[Floats, int, int]:
+    """`tops` is [point, column], for a square pattern of points in each block."""
     rays, depth = _CENTRE if by_centre else _RAYS, 16
+    side, columns = math.isqrt(len(tops)), tops.shape[1]
+    tops = tops[(rays * side).astype(np.int64) @ (1, side)]
     while True:
         lengths, tallies = np.zeros((columns, benches)), np.zeros((2, columns), dtype=np.int64)
         crossings = np.empty((columns, depth))
-        if _cast(triangles, rays + np.array([0, row]), by_centre, crossings, lengths, tallies):
+        if _cast(
+            triangles, rays + np.array([0, row]), tops, by_centre, crossings, lengths, tallies
+        ):
             met, leaked = tallies
             return lengths.T / np.maximum(len(rays) - leaked, 1), met.sum(), leaked.sum()
         depth *= 4
@@ -78,13 +93,14 @@ def _cover_row(
 def _cast(
     triangles: Floats,
     rays: Floats,
+    tops: Floats,
     by_centre: bool,
     crossings: Floats,
     lengths: Floats,
     tallies: Integers,
 ) -> bool:
     """Add up each ray's length inside, by column and bench. False if `crossings` is too narrow."""
-    columns, benches = lengths.shape
+    columns = len(lengths)
     counts = np.zeros(columns, dtype=np.int64)
     for ray in range(len(rays)):
         if not _cross(triangles, rays[ray, 0], rays[ray, 1], crossings, counts):
@@ -95,7 +111,9 @@ def _cast(
             tallies[1, column] += count % 2
             for entry in range(0, 0 if count % 2 else count, 2):
                 low = max(crossings[column, entry], 0.0)
-                high = min(crossings[column, entry + 1], float(benches))
+                high = min(crossings[column, entry + 1], tops[ray, column])
+                if high <= low:
+                    continue
                 for bench in range(int(low), int(np.ceil(high))):
                     if by_centre:
                         lengths[column, bench] += low <= bench + 0.5 < high

@@ -36,10 +36,11 @@ class _Flagging:
         self.contested += flags.contested
         outside = values.get(self.name, np.nan) if keep else np.nan
         values[self.name] = np.where(flagged, self.classes.numbers[flags.classes], outside)
+        rock = np.nan_to_num(values.get(FILL, np.ones(inside.shape)), nan=1).astype(float)
         if flags.shares is None:
-            self.volumes += np.bincount(flags.classes[flagged], minlength=len(self.volumes))
+            self.volumes += np.bincount(flags.classes[flagged], rock[flagged], len(self.volumes))
         else:
-            self.volumes += flags.shares[:, inside].sum(axis=1, dtype=float)
+            self.volumes += flags.shares[:, inside] @ rock[inside]
             values.update(zip(self.shares, np.where(inside, flags.shares, np.nan), strict=True))
         if clip:
             for layer in values.values():
@@ -66,7 +67,7 @@ def run(job: Job) -> None:
         values = {name: model.read_bench(name, bench) for name in model.variables}
         before += int(any_value(values.values()).sum())
         if ground is not None:
-            _remove_air(values, 1 - flagging.share_above(ground, model.grid, bench), by_centre)
+            _remove_air(values, flagging.share_below(ground, model.grid, bench), by_centre)
         after += int(any_value(values.values()).sum())
         if task:
             task.apply(values, bench, job.flag("KEEP"), job.flag("CLIP"))
@@ -95,7 +96,7 @@ def _flagging(
     job: Job, model: BlockModel, ground: Floats | None, by_centre: bool
 ) -> _Flagging | None:
     if job.given("SHAPES"):
-        regions, classes = read_shapes(job, model, by_centre, job.runner.part(0, 0.5))
+        regions, classes = read_shapes(job, model, ground, by_centre, job.runner.part(0, 0.5))
         name = _name(job, model, job.text("FIELD") or DOMAIN)
     elif paths := job.raster_paths("SHELLS"):
         heights = [read_heights(job, path, model, by_centre) for path in paths]
@@ -181,5 +182,11 @@ def _log_flags(job: Job, model: BlockModel, task: _Flagging, blocks: int) -> Non
         job.warn(f"No block has {task.name} {', '.join(empty[:_MOST_LOGGED])}.")
     if task.contested:
         job.warn(f"Solids overlap in {task.contested:,} blocks; the first in the layer holds them.")
-    if isinstance(task.regions, flagging.Outlines) and task.regions.overlap > 1e-6:
-        job.warn("Some polygons overlap; the first in the layer holds the ground that they share.")
+    if isinstance(task.regions, flagging.Outlines):
+        if task.regions.overlap > 1e-6:
+            job.warn("Some polygons overlap; the first in the layer holds what they share.")
+    elif task.shares and FILL in model.variables and not job.given("TOPOGRAPHY"):
+        job.warn(
+            f"Some blocks are partly empty ({FILL}), and their shares count the empty part too. "
+            f"If that is air, give {job.label('TOPOGRAPHY')} in the same run."
+        )

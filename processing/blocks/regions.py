@@ -82,7 +82,7 @@ def polygon_benches(job: Job, table: Table, grid: Grid) -> Integers:
 
 
 def read_shapes(
-    job: Job, model: BlockModel, by_centre: bool, runner: Runner
+    job: Job, model: BlockModel, ground: Floats | None, by_centre: bool, runner: Runner
 ) -> tuple[flagging.Regions, Classes]:
     layer = read_polygons(job, "SHAPES", model.crs)
     classes, members = _classes(job, layer.table)
@@ -90,7 +90,8 @@ def read_shapes(
     kind = job.choice("KIND")
     if kind == 2 or (kind == 0 and flagging.look_like_solids(shapes)):
         job.log(f"'{layer.name}' is taken as closed solids.")
-        return _solids(job, layer, members, classes, model.grid, by_centre, runner), classes
+        solids = _solids(job, layer, members, classes, model.grid, ground, by_centre, runner)
+        return solids, classes
     job.log(f"'{layer.name}' is taken as outlines in plan.")
     benches = np.where(members < 0, -1, polygon_benches(job, layer.table, model.grid))
     return flagging.Outlines(shapes, members, benches, model.grid, by_centre), classes
@@ -135,6 +136,7 @@ def _solids(
     members: Integers,
     classes: Classes,
     grid: Grid,
+    ground: Floats | None,
     by_centre: bool,
     runner: Runner,
 ) -> flagging.Solids:
@@ -149,7 +151,8 @@ def _solids(
         )
         rows = members == number
         for mesh in layer_meshes(Layer(layer.table.select(rows), shapes[rows]), runner):
-            cover = solid_cover(mesh.corners, grid, by_centre, runner.step(done, len(in_order)))
+            step = runner.step(done, len(in_order))
+            cover = solid_cover(mesh.corners, grid, by_centre, step, ground)
             held += cover.shares.nbytes
             require_memory(held, runner.memory, f"Layer '{name}'", "Flag fewer solids at a time.")
             gap = f"{subject} is open over {100 * cover.leakage:.3g}% of its plan"
@@ -161,4 +164,4 @@ def _solids(
             if cover.leakage:
                 job.warn(f"{gap}. Blocks wholly above or below a gap are not flagged.")
             solids.append((number, cover))
-    return flagging.Solids(solids)
+    return flagging.Solids(solids, ground, grid)

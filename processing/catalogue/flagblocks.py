@@ -18,8 +18,8 @@ def flagblocks() -> list[p.Parameter]:
     order: a block belongs to stage 1 above the first, to stage 2 above the second, and so on.
 
     By centre, a block is in or out. By proportion, every block that a shape touches takes the code
-    with the largest share, and a variable for each code gives its share of the block's volume;
-    the share below the ground goes in block_fill, which tonnages then use.
+    with the largest share, and a variable for each code gives its share of the block's rock. The
+    share of the block that lies below the ground goes in block_fill. Tonnages use both.
     """
     return [
         p.block_model("INPUT", "Block model", "The model to flag."),

@@ -7,7 +7,7 @@ from orebody.algorithms.grid import Grid
 from orebody.formats.block_model import BlockModel
 from orebody.formats.raster import Surface, write_surface
 from orebody.tests.blocks.layers import polygon_layer
-from orebody.tests.support import read_model, write_model
+from orebody.tests.support import read_features, read_model, write_model
 
 GRID = Grid((0, 0, 100), (10, 10, 5), (8, 6, 4))
 
@@ -88,10 +88,35 @@ def test_shells_and_topography(process, model):
     np.testing.assert_equal(centred["stage"][:, 5, 7], [np.nan, 2, 2, 2])
     np.testing.assert_equal(centred["domain"][:, 0, 0], [1, 1, np.nan, np.nan])
     shares = read_model(process("flagblocks", METHOD=1, **given)["OUTPUT"])
-    volumes = {name: 500 * np.nansum(values) for name, values in shares.items()}
-    assert volumes["block_fill"] == pytest.approx(80 * 60 * 15, rel=1e-5)
+    volumes = {name: 500 * np.nansum(each * shares["block_fill"]) for name, each in shares.items()}
+    assert volumes["domain"] == pytest.approx(80 * 60 * 15, rel=1e-5)
     assert volumes["stage_1_share"] == pytest.approx(80 * 30 * 7, rel=1e-5)
     assert volumes["stage_2_share"] == pytest.approx(80 * 30 * (4 + 11), rel=1e-5)
+
+
+@pytest.mark.parametrize("top", [None, 112, 119], ids=["shell", "cut solid", "solid in the air"])
+def test_the_air_in_a_block_is_taken_off_once(process, top):
+    model = write_model(process.folder / "graded.tif", GRID, Au=1)
+    given = {"TOPOGRAPHY": surface(process, "ground.tif", lambda x, y: 112 + 0 * x)}
+    if top:
+        corners = np.indices((2, 2, 2)).reshape(3, -1).T * (35.0, 60, top - 111) + (0, 0, 111)
+        given["SHAPES"] = polygon_layer([hull(corners)[0]])
+    else:
+        given["SHELLS"] = [surface(process, "pit.tif", lambda x, y: 111 + 0 * x)]
+    volume = (35 if top else 80) * 60
+    flagged = process("flagblocks", INPUT=model, NAME="pit", METHOD=1, **given)["OUTPUT"]
+    assert f"a volume of {volume:,}" in process.log
+    curves = process("gradetonnage", INPUT=flagged, SHARE="pit_share", DENSITY="2")["OUTPUT"]
+    assert read_features(curves)["tonnes"][0] == pytest.approx(2 * volume, rel=1e-5)
+
+
+def test_a_solid_under_sloping_ground(process, model):
+    ground = surface(process, "ground.tif", lambda x, y: 104 + x / 8 + y / 20)
+    corners = np.indices((2, 2, 2)).reshape(3, -1).T * (45.0, 40, 30) + (10, 20, 103)
+    given = {"SHAPES": polygon_layer([hull(corners)[0]]), "TOPOGRAPHY": ground, "NAME": "ore"}
+    flagged = read_model(process("flagblocks", INPUT=model, METHOD=1, **given)["OUTPUT"])
+    volume = 500 * np.nansum(flagged["ore_share"] * flagged["block_fill"])
+    assert volume == pytest.approx(45 * 40 * (1 + 32.5 / 8 + 40 / 20), rel=1e-3)
 
 
 def test_refusals_name_the_cause(process, model):
