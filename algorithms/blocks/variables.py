@@ -15,19 +15,27 @@ _DENSITY = ("density", "dens", "sg", "bd", "dbd", "specificgravity", "densidad",
 _QUALIFIERS = {"block", "blk", "dry", "bulk", "insitu", "in", "situ", "total", "rock"}
 _UNITS = {"t", "m", "g", "cm", "cc", "tm", "gcm", "per"}
 _AMOUNTS = {*_TONNES, "profit", "blockvalue", "revenue", "metal", "ounces", "volume", "vol"}
+_AMOUNT_UNITS = {"usd", "aud", "cad", "eur", "m", "ft", "kg", "kt", "oz", "lb"}
+_RATE = re.compile(
+    r".*(/|(\b|_)per(\b|_)|(\b|_)(g|oz|lb|kg|usd|nsr|profit|value|cost|revenue)[ _]ton(ne)?$).*",
+    re.IGNORECASE,
+)
+_PLACE = re.compile(r"[ijxyz]|i[xyz]|[xyz]i|bench|level|rl|elevation|depth|row|col|column")
 _CODES = {
     *("domain", "dom", "zone", "rock", "rocktype", "lith", "litho", "lithology", "weathering"),
     *("stage", "phase", "period", "year", "month", "pit", "pushback", "destination", "dest"),
     *("class", "category", "cat", "rescat", "unit", "code", "type", "flag", "inside", "mined"),
     *("id", "ijk", "blockid", "pass", "oxidation", "seam", "material", "mat", "ore", "date"),
 }
-_STATISTICS = {
-    *("sd", "p", "variance", "var", "efficiency", "slope", "samples", "count", "probability"),
-}
+_STATISTIC = re.compile(
+    r"(.*[\W_])?(sd|variance|var|efficiency|slope|samples|holes|count|distance|probability)"
+    r"|.*[\W_]p\d[\d_]*",
+    re.IGNORECASE,
+)
 
 
 def tonnes_variable(names: Iterable[str]) -> str | None:
-    return _named(names, _TONNES)
+    return _named((name for name in names if not _is_rate(name)), _TONNES)
 
 
 def density_variable(names: Iterable[str]) -> str | None:
@@ -45,22 +53,28 @@ def usual_rule(name: str, whole_numbers: bool) -> Rule:
         return Rule.DENSITY
     if tonnes_variable([name]) or words == ["block", "value"]:
         return Rule.AMOUNT
-    if words[-1] in _AMOUNTS and "per" not in words:
+    # Cu_metal_t is tonnes of copper, but profit_t is a profit per tonne.
+    units = _AMOUNT_UNITS | ({"t", "g"} if "metal" in words else set())
+    last = next((word for word in reversed(words) if word not in units), "")
+    if last in _AMOUNTS and not _is_rate(name):
         return Rule.AMOUNT
     return Rule.CODE if whole_numbers and not _CODES.isdisjoint(words) else Rule.GRADE
 
 
 def grade_variables(names: Iterable[str], coded: Collection[str] = ()) -> list[str]:
-    """Those that are not codes, amounts, densities or statistics of another variable."""
-    names = [name for name in names if name not in coded and name != FILL]
+    """Those that are not codes, positions, amounts, densities or statistics."""
     return [
-        name for name in names if usual_rule(name, True) is Rule.GRADE and not is_statistic(name)
+        name
+        for name in names
+        if name not in (FILL, *coded)
+        and usual_rule(name, True) is Rule.GRADE
+        and not (is_statistic(name) or is_identifier(name) or _PLACE.fullmatch(name.lower()))
     ]
 
 
 def is_statistic(name: str) -> bool:
     """Such as Fe_sd or Fe_p10."""
-    return not _STATISTICS.isdisjoint(_words(name)[1:])
+    return bool(_STATISTIC.fullmatch(name))
 
 
 def merging_rules(
@@ -101,6 +115,11 @@ def unused_name(name: str, taken: Iterable[str]) -> str:
     lowered = {each.casefold() for each in taken}
     numbered = (f"{name}_{number}" for number in range(2, len(lowered) + 3))
     return next(each for each in (name, *numbered) if each.casefold() not in lowered)
+
+
+def _is_rate(name: str) -> bool:
+    """Such as 'Au (oz/ton)' or profit_per_tonne."""
+    return bool(_RATE.fullmatch(" ".join(re.split(r"(?<=[a-z])(?=[A-Z])", name))))
 
 
 def _named(names: Iterable[str], spellings: tuple[str, ...]) -> str | None:

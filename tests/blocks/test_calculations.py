@@ -131,3 +131,19 @@ def test_blocks_without_a_density_are_counted(process):
     path = write_model(process.folder / "m.tif", au=[[1, 2, 3]], sg=[[2, NAN, -99]])
     assert read_features(process("gradetonnage", INPUT=path)["OUTPUT"])["tonnes"][0] == 2
     assert "2 blocks" in process.warnings[0]
+
+
+def test_rates_are_averaged_and_amounts_added_whatever_their_unit(process):
+    rates = ["Au (oz/ton)", "g/tonne", "nsr_tonne", "ProfitPerTonne", "profit_t", "Profit (USD/t)"]
+    amounts = ["Volume_m3", "profit_usd", "Cu_metal_t", "ore_tonnes"]
+    model = write_model(process.folder / "m.tif", **dict.fromkeys(rates + amounts, (1.5, 2.5)))
+    merged = read_model(process("reblock", INPUT=model, SIZE_X=2)["OUTPUT"])
+    assert {name: merged[name].item() for name in rates} == dict.fromkeys(rates, 2)
+    assert {name: merged[name].item() for name in amounts} == dict.fromkeys(amounts, 4)
+
+
+def test_cutoffs_are_not_applied_to_an_index_or_a_bench(process):
+    names = ["ix", "y_index", "bench", "samples", "head_P", "head_P_sd", "K"]
+    model = write_model(process.folder / "m.tif", **dict.fromkeys(names, (1, 2)))
+    curves = read_features(process("gradetonnage", INPUT=model)["OUTPUT"])
+    assert [name for name in curves if name in names] == ["head_P", "K"]
