@@ -17,9 +17,12 @@ from .table import Table
 
 
 def is_bare_grid(table: Table, choices: Choices) -> bool:
-    if any(choices.coordinates) or index_columns(table):
+    if any(choices.coordinates):
         return False
-    if table.gslib_header and header_grid(table.gslib_header):
+    stated = header_grid(table.gslib_header) if table.gslib_header else None
+    if index_columns(table):
+        return stated is not None and _is_whole_grid(table, stated)
+    if stated:
         return True
     placed = all(
         any(columns.name_score(name, role) > 50 for name in table.columns)
@@ -27,6 +30,13 @@ def is_bare_grid(table: Table, choices: Choices) -> bool:
         for role in (columns.X, columns.Y)
     )
     return not placed and bool(table.gslib_header or choices.counts)
+
+
+def _is_whole_grid(table: Table, grid: Grid) -> bool:
+    """Whether there is a record for every block, in the order of the indices that they carry."""
+    indices = np.array([table.parse(name)[0] for name in index_columns(table)])
+    order = np.lexsort(indices[:, ~np.isnan(indices).any(axis=0)])
+    return len(table) == grid.block_count and bool((np.diff(order) > 0).all())
 
 
 def blocks_from_grid(table: Table, choices: Choices, runner: Runner) -> Blocks:

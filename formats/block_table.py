@@ -7,10 +7,7 @@ import numpy as np
 from ..algorithms.arrays import Floats, Integers
 from ..algorithms.blocks.lattice import Irregular, Known, regular_lattice
 from ..algorithms.blocks.layout import blocks_to_cover, require_fit, triple
-from ..algorithms.blocks.variables import (
-    DOMAIN,
-    unused_name,
-)
+from ..algorithms.blocks.variables import DOMAIN, unused_name
 from ..algorithms.errors import InputError
 from ..algorithms.grid import Grid
 from ..algorithms.runner import Runner
@@ -58,15 +55,21 @@ def _from_rows(table: Table, choices: Choices, runner: Runner) -> Blocks:
     if not located.any():
         raise InputError(f"No row of '{table.name}' has all of {', '.join(placed)}. Fill them in.")
     table, points = (table if located.all() else table.select(located)), points[located]
-    sizes = _sizes(table, sized, choices.known)
+    height = _usual_height(points, choices.known)
+    sizes = _sizes(table, sized, height)
     implied = _floor_columns(table, points, sizes) if len(placed) == 3 else []
     variables = read_variables(table, [*placed, *sized, *implied], choices.values, runner)
     variables.notes.insert(0, f"Blocks are placed by {', '.join([*placed, *sized])}.")
     if not located.all():
         variables.warnings.append(f"{(~located).sum():,} rows without coordinates were set aside.")
+    if len(sized) == 2 and choices.known.size is None:
+        variables.warnings.append(
+            f"No column gives the blocks' height, so {height:g} was used. If that is wrong, set "
+            "the block size."
+        )
     if len(placed) == 2:
-        height = (choices.known.size or (1, 1, 1))[2] if sizes is None else sizes[:, 2]
-        points[:, 2] = (choices.known.origin or (0, 0, 0))[2] + height / 2
+        heights = height if sizes is None else sizes[:, 2]
+        points[:, 2] = (choices.known.origin or (0, 0, 0))[2] + heights / 2
     if choices.positions is Positions.AUTOMATIC and placed == indexed:
         choices = dataclasses.replace(choices, positions=Positions.INDICES)
     try:
@@ -92,10 +95,18 @@ def _floor_columns(table: Table, points: Floats, sizes: Floats | None) -> list[s
     return ["bench"] if np.allclose(table.parse("bench")[0], floors, rtol=0, atol=1e-6) else []
 
 
-def _sizes(table: Table, names: list[str], known: Known) -> Floats | None:
+def _usual_height(points: Floats, known: Known) -> float:
+    """The given one, else the least step between levels, else 1."""
+    if known.size:
+        return known.size[2]
+    steps = np.diff(np.unique(points[:, 2].round(3)))
+    return round(float(steps.min()), 3) if len(steps) else 1.0
+
+
+def _sizes(table: Table, names: list[str], height: float) -> Floats | None:
     if not names:
         return None
-    sizes = _triples(table, names, known.size[2] if known.size else 1.0)
+    sizes = _triples(table, names, height)
     for row, axis in np.argwhere(~(sizes > 0))[:1]:
         raise InputError(f"{table.place(names[axis], row)} needs a block size above zero.")
     return sizes

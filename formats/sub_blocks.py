@@ -7,7 +7,7 @@ import numpy as np
 from ..algorithms.arrays import Floats
 from ..algorithms.blocks.lattice import parent_lattice
 from ..algorithms.blocks.layout import require_fit
-from ..algorithms.blocks.merging import box_overlap, merge
+from ..algorithms.blocks.merging import Rule, box_overlap, merge
 from ..algorithms.blocks.variables import (
     FILL,
     density_variable,
@@ -46,6 +46,13 @@ def merge_sub_blocks(
     weighed, density = tonnes_variable(values), density_variable(values)
     tonnes = values[weighed] if weighed else volumes * (values[density] if density else 1.0)
     merged = {name: merge(overlap, values[name], rules[name], volumes, tonnes) for name in values}
+    for name in (name for name in values if rules[name] is Rule.GRADE):
+        carried = np.isfinite(merged[name]) @ overlap * np.nan_to_num(tonnes)
+        if (spread := carried[np.isnan(values[name])].sum()) > 1e-4 * carried.sum():
+            variables.warnings.append(
+                f"{name} has no value in sub-blocks that hold {spread / carried.sum():.1%} of the "
+                "tonnes that now carry it. If that rock is barren, give it 0 in the file."
+            )
     fill = overlap @ volumes / grid.block_volume
     if (fill < 0.995).any():
         merged[FILL] = np.where(fill < 0.995, fill, 1.0)

@@ -156,3 +156,27 @@ def test_a_faulty_row_is_named(process, column, cell, cause):
     columns[column][7] = cell
     table = write_csv(process.folder / "blocks.csv", **columns)
     assert cause in process.refused("importblockmodel", INPUT=table)
+
+
+def test_a_height_without_a_column_comes_from_the_levels(process):
+    grid = Grid((0, 0, 0), (10, 10, 5), (2, 2, 3))
+    x, y, z = grid.centres().T
+    path = write_csv(process.folder / "m.csv", x=x, y=y, z=z, dx=0 * x + 10, dy=0 * x + 10, cu=x)
+    with BlockModel(process("importblockmodel", INPUT=path)["OUTPUT"]) as model:
+        assert model.grid == grid
+    assert "height, so 5" in process.warnings[0]
+
+
+def test_a_gslib_grid_with_index_variables_keeps_its_place(process):
+    grid = Grid((100, 200, 30), (10, 10, 5), (3, 2, 2))
+    iz, iy, ix = np.indices(grid.shape) * 1.0
+    model = write_model(process.folder / "m.tif", grid, ix=ix, iy=iy, iz=iz, cu=ix + 0.5)
+    exported = process("exportblocks", INPUT=model, OUTPUT=process.folder / "m.dat")["OUTPUT"]
+    assert_same_model(model, process("importblockmodel", INPUT=exported)["OUTPUT"])
+
+
+def test_a_grade_that_spreads_into_unestimated_sub_blocks_is_reported(process):
+    path = process.folder / "sub.csv"
+    path.write_text("x,y,z,dx,dy,dz,au\n5,5,5,10,10,10,1\n12.5,5,5,5,10,10,4\n17.5,5,5,5,10,10,\n")
+    process("importblockmodel", INPUT=path)
+    assert "au has no value in sub-blocks that hold 25.0%" in process.warnings[0]
