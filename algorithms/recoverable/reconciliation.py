@@ -124,12 +124,16 @@ def balances(estimate: Ledger, actual: Ledger, year_start: int = 1) -> list[Bala
     share none. `year_start` is the calendar month, from 1, in which a reporting year begins."""
     finest = max(estimate.periods.span.value, actual.periods.span.value)
     (first, _), (_, last) = np.sort([estimate.extent, actual.extent], axis=0)[::-1]
-    estimate, actual = estimate.within(first, last), actual.within(first, last)
+    if first > last:
+        return []
+    coarser = max(estimate, actual, key=lambda ledger: ledger.periods.span.value)
+    compared = _whole_periods(coarser.extent[0], finest, first, last)
+    estimate, actual = estimate.within(*compared), actual.within(*compared)
     if not len(estimate.sums) or not len(actual.sums):
         return []
     offset = (year_start - 1) * estimate.periods.is_dated
     by_span = [
-        _balance(estimate, actual, span, offset, first, last)
+        _balance(estimate, actual, span, offset, max(first, compared[0]), min(last, compared[1]))
         for span in Span
         if span.value >= finest
     ]
@@ -145,6 +149,17 @@ def period_label(month: int, span: Span, is_dated: bool, offset: int = 0) -> str
     year, into = divmod(month - offset, 12)
     name = f"FY{year + 1}" if offset else str(year)
     return name if span is Span.YEAR else f"{name} {span.name[0]}{into // span.value + 1}"
+
+
+def _whole_periods(origin: int, length: int, first: int, last: int) -> tuple[int, int]:
+    """The first and last month of the whole periods among these, or else of those they touch.
+
+    A quarter's total cannot be divided, so it must not stand against only some of its months.
+    """
+    start, stop = first + (origin - first) % length, last + 1 - (last + 1 - origin) % length
+    if start >= stop:
+        start, stop = first - (first - origin) % length, last + 1 + (origin - last - 1) % length
+    return start, stop - 1
 
 
 def _balance(

@@ -76,6 +76,18 @@ def test_the_plant_over_the_months_that_it_shares(process, mine):
     assert any("Only the time that they share" in warning for warning in process.warnings)
 
 
+def test_a_quarter_at_the_plant_stands_against_all_its_months(process, mine):
+    strips = [shapely.box(10 * month, 0, 10 * month + 10, 20) for month in range(1, 11)]
+    dates = [f"2023-{month:02d}" for month in range(2, 12)]
+    mine["MINED"] = polygon_layer(strips, date=dates, bench=[110] * 10)
+    quarters = [f"Q{quarter} 2023" for quarter in range(1, 5)]
+    plant = write_csv(process.folder / "plant.csv", date=quarters, tonnes=[15000] * 4, Au=[2] * 4)
+    results = process("reconcile", PLANT=plant, **mine)
+    by_quarter = rows_of(results, "Plant against resource model", "quarter")
+    assert by_quarter["period"].tolist() == ["2023 Q2", "2023 Q3"]
+    assert rows_of(results, "Plant against resource model", "all")["tonnes_error"] == [0]
+
+
 def test_flitches_and_cumulative_outlines_count_rock_once(process, mine):
     outlines = [shapely.box(0, 0, east, 20) for east in (33, 12, 12)]
     mine["MINED"] = polygon_layer(outlines, month=[202302, 202301, 202302], bench=[115, 115, 110])
