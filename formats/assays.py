@@ -183,11 +183,12 @@ def _is_signed(numbers: Floats, column: str) -> bool:
 
 
 def _cannot_be_limits(numbers: Floats) -> Booleans:
-    """Negatives too large for a detection limit, and a lone −1 unless the values start at 1."""
+    """Negatives too large for a detection limit, and a −1 that is far above any other limit,
+    unless the values start at 1."""
     positives, negatives = numbers[numbers > 0], numbers[numbers < 0]
     if len(positives) == 0:
         return np.zeros(len(numbers), bool)
-    if (negatives == -1).all():
+    if (negatives[negatives != -1] > -0.1).all():
         return (numbers == -1) & (not 1 <= positives.min() <= 2)
     return (numbers <= -1) & (-numbers > np.quantile(positives, 0.9))
 

@@ -158,7 +158,7 @@ def candidates(table: Table, role: Role, exclude: Collection[str] = ()) -> list[
 
 def _is_implausible(table: Table, column: str) -> bool:
     """Text, nothing at all, or a flag of zeros and ones."""
-    if not table.is_numeric(column):
+    if not table.is_numeric(column, may_be_padded=True):
         return True
     numbers = table.parse(column)[0]
     numbers = numbers[~np.isnan(numbers)]

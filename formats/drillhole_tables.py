@@ -114,7 +114,7 @@ class DrillholeReader:
             name = chosen.get(role) or self._fallback(table, role)
             find = require_column if role in required else find_column
             found = find(table, role, name, list(used.values()))
-            if found and (name or role in required or table.is_numeric(found)):
+            if found and (name or role in required or table.is_numeric(found, may_be_padded=True)):
                 used[role.label] = found
                 self._known.setdefault(role, found)
         return used
@@ -132,7 +132,13 @@ class DrillholeReader:
         if role.label not in used:
             return np.full(len(table), np.nan)
         column = used[role.label]
-        return table.numbers(column) if self._strict else table.parse(column)[0]
+        numbers = table.numbers(column) if self._strict else table.parse(column)[0]
+        if (
+            role is columns.AZIMUTH
+            and not ((numbers < 0) & (numbers > -180) & (numbers != -99)).any()
+        ):
+            numbers[numbers == -99] = np.nan  # A direction only among other signed azimuths.
+        return numbers
 
     def _negative_down(self, table: Table, holes: Integers, dips: Floats) -> Floats:
         if np.isnan(dips).all():

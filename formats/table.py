@@ -146,14 +146,18 @@ class Table:
                     "Import table and set its decimal mark."
                 )
 
-    def is_numeric(self, column: str) -> bool:
-        """Whether most filled cells are numbers. An empty column counts; codes like 0012 do not."""
+    def is_numeric(self, column: str, may_be_padded: bool = False) -> bool:
+        """Whether most filled cells are numbers. An empty column counts.
+
+        0012 is a code, unless the column `may_be_padded`, as an azimuth of 045 is.
+        """
         cells = self.data[self.column(column)]
         if not isinstance(cells, Cells):
             return True
         filled = (cell for cell in cells if cell and _is_filled(cell))
         probe = list(itertools.islice(filled, _PROBE))
-        if any(_LEADING_ZERO.match(cell) and cell.strip().isdigit() for cell in probe):
+        padded = (_LEADING_ZERO.match(cell) and cell.strip().isdigit() for cell in probe)
+        if not may_be_padded and any(padded):
             return False
         return 2 * sum(map(is_number, probe)) >= len(probe)
 

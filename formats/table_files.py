@@ -170,7 +170,11 @@ def _detect_separator(lines: list[str]) -> str:
         if 3 * sum(len(cells) > 1 for cells in rows) > len(rows):
             numbers = sum(is_number(cell) for cells in rows if len(cells) > 1 for cell in cells)
             alike = Counter(map(len, rows)).most_common(1)[0][1]
-            merits[separator] = (numbers > 0, separator != _BLANKS, numbers, alike)
+            # Blanks are the last resort, unless they alone cut the header as they cut the rows.
+            is_likely = separator != _BLANKS or (
+                alike == len(rows) and not any(mark in lines[0] for mark in _SEPARATORS)
+            )
+            merits[separator] = (numbers > 0, is_likely, numbers, alike)
     if len(lines) == 1 and len(merits) > 1:
         merits.pop(_BLANKS, None)  # A lone header has no numbers to show, but a name may hold one.
     best = max(merits, key=merits.__getitem__, default=",")

@@ -20,7 +20,10 @@ def type_column(
 
     Numbers with stray text among them stay text, so that nothing is lost.
     """
-    if columns.name_score(column, columns.HOLE) >= columns.FIRM or not table.is_numeric(column):
+    is_id, is_azimuth = (
+        columns.name_score(column, role) >= columns.FIRM for role in (columns.HOLE, columns.AZIMUTH)
+    )
+    if is_id or not table.is_numeric(column, may_be_padded=is_azimuth or is_coordinate):
         return as_text(table, column), ()
     if is_coordinate:
         numbers = table.numbers(column)

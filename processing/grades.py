@@ -61,6 +61,11 @@ def read_top_cuts(job: Job, variables: Sequence[str], name: str = "TOP_CUTS") ->
     lookup = Table("The choice of grades", dict.fromkeys(variables, cuts))
     for entry in entries:
         variable, _, spelled = entry.rpartition("=")
+        if re.fullmatch(r"\s*[1-9]\d{0,2},\d{3}\s*", spelled):
+            raise InputError(
+                f"{job.label(name)}: the comma in '{entry.strip()}' could mark decimals or "
+                "thousands. Write the number without it."
+            )
         cut = parse_number(spelled.replace(",", "."), ".")
         if cut is None or cut <= 0 or not variable.strip():
             raise InputError(

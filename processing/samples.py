@@ -77,7 +77,7 @@ def read_sample_layer(
     ).select(kept)
     job.log(f"'{table.name}': {len(samples):,} samples of {', '.join(variables)}.")
     samples = dataclasses.replace(samples, values=apply_top_cuts(job, samples.values, variables))
-    return SampleLayer(samples, positions.crs, positions.has_z, table, kept)
+    return SampleLayer(samples, positions.crs, _has_elevations(positions, model), table, kept)
 
 
 def require_values(job: Job, table: Table, variable: str, column: Floats) -> None:
@@ -137,9 +137,16 @@ def chosen_domains(job: Job, table: Table, domains: Objects | None) -> Booleans:
     return np.array([present[domain] in folded for domain in domains], bool)
 
 
+def _has_elevations(positions: Positions, model: Target | None) -> bool:
+    """Drawings and shapefiles give flat points a Z of zero."""
+    if model is None or np.nan_to_num(positions.points[:, 2]).any():
+        return positions.has_z
+    return positions.has_z and model.grid.floor(0) <= 0 <= model.grid.floor(model.grid.benches)
+
+
 def _with_elevation(positions: Positions, model: Target | None) -> Floats:
     points = positions.points.copy()
-    if not positions.has_z:
+    if not _has_elevations(positions, model):
         if model and model.grid.benches > 1:
             raise InputError(
                 f"'{positions.table.name}' has no elevations, but the block model has "

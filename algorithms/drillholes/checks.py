@@ -7,11 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Booleans, Floats, Integers, Objects
-from .desurvey import Collars, Surveys, angles_between, stations
+from .desurvey import Collars, Surveys, stations
 from .hole_ids import group_by_spelling, match_holes, number_texts, without_formatting
 from .intervals import Intervals, depth_keys, starts_group
 
 PLACEHOLDER_DEPTH = 9999.0  # Databases close a survey with depths such as 9999 or 90000.
+SHARPEST_TURN = 45.0  # Degrees between two surveys; more is a slip of the pen.
 
 
 class Severity(enum.Enum):
@@ -155,17 +156,14 @@ def _check_survey_depths(
 
 
 def _check_bends(known: Surveys, keys: Integers, rows: Integers, limits: Limits) -> Iterator[Fault]:
-    directions = known.directions
-    turns = np.degrees(angles_between(directions[:-1], directions[1:]))
-    turns[known.holes[1:] != known.holes[:-1]] = 0
-    lengths = np.abs(np.diff(known.depths))
+    turns, lengths = known.turns, np.abs(np.diff(known.depths))
     # Below a degree or two, the reading's own error would make any short step a dogleg.
     sharp = (30 * turns > limits.dogleg * lengths) & (turns > min(2.0, limits.dogleg))
-    for index in _rows(sharp | (turns > 45)):
+    for index in _rows(sharp | (turns > SHARPEST_TURN)):
         below = slice(index + 1, index + 2)
         row = rows[np.searchsorted(keys, depth_keys(known.holes[below], known.depths[below]))[0]]
         detail = f"The hole turns {turns[index]:.1f}° in {lengths[index]:g}."
-        severity = Severity.ERROR if turns[index] > 45 else Severity.WARNING
+        severity = Severity.ERROR if turns[index] > SHARPEST_TURN else Severity.WARNING
         yield Fault("dogleg", severity, row, detail, *known.depths[index : index + 2])
 
 

@@ -74,6 +74,13 @@ class Surveys:
         level = np.where(np.abs(self.dips) == 90, 0.0, np.cos(dips))
         return np.column_stack([level * np.sin(azimuths), level * np.cos(azimuths), np.sin(dips)])
 
+    @property
+    def turns(self) -> Floats:
+        """Degrees from each of sorted stations to the next; 0 from one hole to another."""
+        directions = self.directions
+        turns = np.degrees(angles_between(directions[:-1], directions[1:]))
+        return np.where(self.holes[1:] == self.holes[:-1], turns, 0)
+
     def select(self, rows: Booleans | Integers) -> "Surveys":
         return Surveys(*(column[rows] for column in vars(self).values()))
 

@@ -4,7 +4,8 @@ import numpy as np
 import shapely
 
 from ...algorithms.arrays import Integers
-from ...algorithms.drillholes.desurvey import Traces, draw_intervals, trace_holes
+from ...algorithms.drillholes.checks import SHARPEST_TURN
+from ...algorithms.drillholes.desurvey import Traces, draw_intervals, stations, trace_holes
 from ...algorithms.drillholes.intervals import Intervals, merge
 from ...algorithms.errors import InputError
 from ...algorithms.runner import Runner, spans
@@ -24,6 +25,7 @@ def run(job: Job) -> None:
     database = read_database(job)
     _account_for_collars(job, database)
     _account_for_surveys(job, database)
+    _warn_of_kinks(job, database)
     job.runner.progress(0.1)
     traces = trace_holes(database.collars, database.surveys)
     if database.interval_tables:
@@ -66,6 +68,15 @@ def _account_for_surveys(job: Job, database: Database) -> None:
         job.warn(
             f"{(bare & ~aimed).sum():,} hole(s) have no valid azimuth and dip, and are drawn "
             f"vertical: {some(collars.ids[bare & ~aimed])}."
+        )
+
+
+def _warn_of_kinks(job: Job, database: Database) -> None:
+    known = stations(database.collars, database.surveys)
+    if len(kinked := np.unique(known.holes[1:][known.turns > SHARPEST_TURN])):
+        job.warn(
+            f"{len(kinked):,} hole(s) turn more than {SHARPEST_TURN:g}° between two surveys, and "
+            f"are drawn so: {some(database.collars.ids[kinked])}. Run 'Check drillholes'."
         )
 
 

@@ -185,3 +185,23 @@ def test_feet_beside_metres_are_reported_and_a_choice_of_columns_carries_on(proc
     lines = process("desurvey", **tables, FROM_FIELD="From_m", TO_FIELD="To_m")["OUTPUT"]
     composites = process("composite", INPUT=lines, FIELDS="Au")["OUTPUT"]
     assert read_features(composites)["length"].tolist() == [3.048]
+
+
+def test_collar_azimuths_may_have_leading_zeros(process, tmp_path):
+    path = tmp_path / "padded.csv"
+    path.write_text("Hole,X,Y,Z,Depth,Azimuth,Dip\nA,0,0,0,10,090,-60\n")
+    imported = process("importtable", INPUT=path)["OUTPUT"]
+    assert read_features(imported)["Azimuth"].tolist() == [90]
+    for source in (path, imported):
+        line = read_features(process("desurvey", COLLARS=source)["OUTPUT"])["geometry"][0]
+        assert line.coords[-1] == pytest.approx((5, 0, -(75**0.5)))
+
+
+@pytest.mark.parametrize(
+    ("azimuths", "warning"), [([90, -99], "set aside"), ([90, 270], "turn more than 45°")]
+)
+def test_surveys_that_would_bend_a_hole_back_are_reported(process, tmp_path, azimuths, warning):
+    collar = write_csv(tmp_path / "c.csv", hole=["A"], x=[0], y=[0], z=[0], depth=[20])
+    surveys = {"hole": ["A", "A"], "depth": [0, 10], "azimuth": azimuths, "dip": [-45, -45]}
+    process("desurvey", COLLARS=collar, SURVEYS=write_csv(tmp_path / "s.csv", **surveys))
+    assert [warning in each for each in process.warnings] == [True]

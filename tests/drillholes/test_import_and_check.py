@@ -131,3 +131,16 @@ def test_a_cover_sheet_is_passed_over(process, table, tmp_path):
 def test_a_lone_header_is_refused_though_a_name_holds_a_number(process, table):
     path = table("t", "Hole,From,To,Cu over 1 %")
     assert "no rows of data" in process.refused("importtable", INPUT=path)
+
+
+def test_decimal_commas_between_spaces(process, tmp_path):
+    path = tmp_path / "spaced.txt"
+    path.write_text("X Y Z Au\n1 2 3 0,5\n2 3 4 0,6\n")
+    assert read_features(process("importtable", INPUT=path)["OUTPUT"])["Au"].tolist() == [0.5, 0.6]
+
+
+def test_minus_one_beside_low_limits_is_not_half_a_gram(process, tmp_path):
+    path = tmp_path / "gold.csv"
+    path.write_text("Id,Au\n1,-0.01\n2,-1\n3,0.02\n4,3\n")
+    gold = read_features(process("importtable", INPUT=path)["OUTPUT"])["Au"]
+    np.testing.assert_equal(gold, [0.005, np.nan, 0.02, 3])

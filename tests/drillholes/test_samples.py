@@ -212,3 +212,19 @@ def test_points_in_degrees_are_refused(process, system):
     fields = "field=Au:double&field=lon:double&field=lat:double"
     layer = memory_layer(f"Point?{system}{fields}", ("Point(-49 -28)", 1.0, -49.0, -28.0))
     assert "degrees" in process.refused("samples:reader", INPUT=layer, FIELDS="Au")
+
+
+def test_elevations_of_zero_far_below_the_model_are_none(read, tmp_path):
+    flat = tmp_path / "flat.csv"
+    flat.write_text("x,y,z,Au\n1,1,0,2\n3,3,0,4\n")
+    for floor, height in ((500, 505), (-2, 0)):
+        grid = Grid((0, 0, floor), (5, 5, 10), (2, 2, 1))
+        model = write_model(tmp_path / f"{floor}.tif", grid, domain=1)
+        assert read(flat, MODEL=model).coordinates[:, 2].tolist() == [height, height]
+
+
+def test_a_top_cut_of_a_thousand_is_not_one(process, tmp_path):
+    path = tmp_path / "cut.csv"
+    path.write_text("x,y,Mo,Au\n1,1,900,2\n3,3,1500,4\n")
+    given = {"INPUT": path, "FIELDS": ["Mo", "Au"], "TOP_CUTS": "Mo=1,000; Au=3"}
+    assert "thousands" in process.refused("decluster", **given)
