@@ -46,20 +46,6 @@ def padded(numbers: Sequence[float], key: str) -> Triple:
     return first, second, third
 
 
-def model_to_text(model: VariogramModel) -> str:
-    lines = []
-    for part in model.structures:
-        line = f"{part.type} {_joined(part.sill[np.triu_indices(len(part.sill))], 7)}"
-        if part.type != "nugget":
-            line += f" ranges {_joined(part.ranges, 6)} angles {_joined(part.angles, 6)}"
-        lines.append(f"{line} exponent {part.exponent:g}" if part.type == "power" else line)
-    return "; ".join(lines)
-
-
-def _joined(numbers: Sequence[float] | Floats, digits: int) -> str:
-    return " ".join(f"{number:.{digits}g}" for number in numbers)
-
-
 def parse_model(text: str, variables: Sequence[str], space: str = "grades") -> VariogramModel:
     """Structures are separated by semicolons, line ends or a plus sign between spaces."""
     structures = []

@@ -10,7 +10,6 @@ from ..algorithms.arrays import Floats
 from ..algorithms.estimation.directions import Downhole, VariogramMap
 from ..algorithms.estimation.experimental import Experimental
 from ..algorithms.estimation.model import SPACES, VariogramModel
-from ..formats.variogram_text import model_to_text
 from .figures import GREY, PALETTE, literal, new_figure, panels
 from .page import Page
 
@@ -66,7 +65,7 @@ def add_model(page: Page, model: VariogramModel, names: Sequence[str] = ()) -> N
         kind = part.type.replace("_", " ") + (f" {part.exponent:g}" if part.exponent else "")
         shape = (None,) * 6 if part.type == "nugget" else part.ranges + part.angles
         rows.append([kind, *np.diag(part.sill), *shape])
-    typed = f"To correct it, edit this line as the 'Typed variogram model': {model_to_text(model)}"
+    typed = f"To correct it, edit this line as the 'Typed variogram model': {model.as_text()}"
     page.table(header, rows, "" if model.space == "factors" else typed)
 
 

@@ -197,7 +197,11 @@ class VariogramModel:
 
     def describe(self, index: int = 0) -> str:
         """One variable's model as a user would type it."""
-        return "; ".join(_describe(part) for part in self.single(index).structures)
+        return self.single(index).as_text()
+
+    def as_text(self) -> str:
+        """The whole model as a user would type it: sill matrices by their upper triangles."""
+        return "; ".join(map(_describe, self.structures))
 
     def _position(self, name: str) -> int:
         if name in self.variables:
@@ -216,7 +220,8 @@ class VariogramModel:
 
 
 def _describe(structure: Structure) -> str:
-    text = f"{structure.type} {structure.sill[0, 0]:.6g}"
+    sills = structure.sill[np.triu_indices(len(structure.sill))]
+    text = " ".join([structure.type, *(f"{sill:.7g}" for sill in sills)])
     if structure.type == "nugget":
         return text
     text += " ranges " + " ".join(f"{length:.6g}" for length in structure.ranges)

@@ -13,7 +13,6 @@ from ...algorithms.estimation.search import Search, model_ellipsoid
 from ...algorithms.estimation.tally import Swaths, Tally
 from ...algorithms.grid import Grid
 from ...algorithms.samples import Samples
-from ...formats.variogram_text import model_to_text
 from ...reports.kriging import kriging_page
 from ..domains import Domains, match_domains
 from ..job import Job
@@ -58,7 +57,7 @@ def run(job: Job) -> None:
         for domain, estimator in zip(domains.members, estimators, strict=True)
         for kriging in estimator.krigings
     ]
-    texts = {", ".join(each.variables) + where: model_to_text(each) for where, each in models}
+    texts = {", ".join(each.variables) + where: each.as_text() for where, each in models}
     writer = job.create_block_model(
         "OUTPUT",
         grid,

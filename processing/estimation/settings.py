@@ -9,7 +9,7 @@ from ...algorithms.estimation.search import Search
 from ...algorithms.runner import Runner
 from ...algorithms.samples import Samples
 from ...formats.variogram_model import read_variogram_model
-from ...formats.variogram_text import model_to_text, padded, parse_model
+from ...formats.variogram_text import padded, parse_model
 from ..job import Job
 
 
@@ -38,7 +38,7 @@ def fitted_model(job: Job, samples: Samples, runner: Runner, where: str = "") ->
 
 
 def log_fit(job: Job, samples: Samples, model: VariogramModel, where: str = "") -> None:
-    job.log(f"Fitted variogram of {', '.join(model.variables)}{where}: {model_to_text(model)}")
+    job.log(f"Fitted variogram of {', '.join(model.variables)}{where}: {model.as_text()}")
     if len(samples) < FEWEST_SAMPLES:
         job.warn(
             f"The {len(samples)} samples{where} are too few to show a variogram, so the model is "

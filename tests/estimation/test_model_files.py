@@ -10,7 +10,7 @@ from orebody.algorithms.errors import InputError
 from orebody.algorithms.estimation.covariance import block_covariance
 from orebody.algorithms.estimation.model import combine_models
 from orebody.formats.variogram_model import model_to_json, read_variogram_model
-from orebody.formats.variogram_text import model_to_text, parse_model
+from orebody.formats.variogram_text import parse_model
 from orebody.tests.estimation.cases import WALKER_MODEL, scattered, simple_model
 
 LAGS = scattered(20).coordinates
@@ -69,7 +69,7 @@ def test_broken_json_is_refused_with_its_line(tmp_path):
 @pytest.mark.parametrize(
     "text",
     [
-        model_to_text(WALKER_MODEL),
+        WALKER_MODEL.as_text(),
         "Nug 2.2e4 5e4 4e5 + Sph 65000 80000 180000 range 50 25 azimuth 346°",
         "nugget: 22000, 50000, 400000\nspherical(sills=65000 80000 180000, ranges=50 25 25, "
         "angles=−14)",
