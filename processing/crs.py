@@ -2,13 +2,14 @@
 
 import re
 
-from qgis.core import QgsCoordinateReferenceSystem
+from qgis.core import QgsCoordinateReferenceSystem, QgsUnitTypes
 
 from ..algorithms.errors import InputError
 from . import compat
 
 # What a GeoPackage that was written without a CRS gives back.
 _UNDEFINED = re.compile(r'\w+\["Undefined (geographic |Cartesian )?SRS', re.IGNORECASE)
+_METRES = compat.qgis_name("Qgis.DistanceUnit.Meters", "QgsUnitTypes.DistanceMeters")
 
 
 def to_wkt(crs: QgsCoordinateReferenceSystem) -> str:
@@ -23,6 +24,11 @@ def from_wkt(wkt: str) -> QgsCoordinateReferenceSystem:
 def label(wkt: str) -> str:
     crs = from_wkt(wkt)
     return crs.authid() or crs.description() or "a local grid"
+
+
+def metres_per_unit(wkt: str) -> float:
+    """A local grid is taken to be in metres."""
+    return QgsUnitTypes.fromUnitToUnitFactor(from_wkt(wkt).mapUnits(), _METRES) if wkt else 1.0
 
 
 def differ(first: str, second: str) -> bool:

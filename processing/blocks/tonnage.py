@@ -12,8 +12,11 @@ from ...algorithms.errors import InputError
 from ...algorithms.grid import Grid
 from ...formats.block_model import BlockModel
 from ...formats.cells import parse_number
+from ..crs import metres_per_unit
 from ..job import Job
-from .sampling import sample_bench
+from .sampling import require_same_crs, sample_bench
+
+_LIGHTEST_ROCK = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,25 +37,13 @@ class Tonnage:
 def read_tonnage(job: Job, model: BlockModel, lenders: Sequence[BlockModel] = ()) -> Tonnage:
     """By the parameters, else by the tonnes or density of the model or of the first lender that
     has one, else at the usual density. The log says which."""
-    density, tonnes = job.text("DENSITY"), job.text("TONNES")
-    if density and tonnes:
-        raise InputError(f"Give either {job.label('DENSITY')} or {job.label('TONNES')}, not both.")
-    number = parse_number(density.replace(",", "."), ".") if density else None
-    if number is not None and not 0 < number < np.inf:
-        raise InputError(f"{job.label('DENSITY')} must be above zero, not '{density}'.")
-    for source in (model, *lenders) if number is None else ():
-        if weighing := _by_variable(source, density, tonnes):
-            owner = "" if source is model else f" of '{source.name}'"
-            job.log(f"Tonnes of '{model.name}': {weighing.description}{owner}.")
-            return Tonnage(source, weighing)
-    if number is None and (density or tonnes):
-        model.variable(density or tonnes)
-    described = f"a density of {number:g}" if number else f"an assumed density of {USUAL_DENSITY}"
-    filled = (each for each in (model, *lenders) if FILL in each.variables)
-    source = next((each for each in filled if each.grid.matches(model.grid)), model)
-    weighing = _by_volume(source, number or USUAL_DENSITY, (), described)
-    job.log(f"Tonnes of '{model.name}': {weighing.description}.")
-    return Tonnage(source, weighing)
+    if job.given("DENSITY_MODEL"):
+        tonnage = _from_density_model(job, model)
+    else:
+        tonnage = _from_first_that_has(job, [model, *lenders])
+    owner = "" if tonnage.model is model else f" of '{tonnage.model.name}'"
+    job.log(f"Tonnes of '{model.name}': {tonnage.weighing.description}{owner}.")
+    return tonnage
 
 
 def warn_unweighed(job: Job, count: int, name: str) -> None:
@@ -61,6 +52,38 @@ def warn_unweighed(job: Job, count: int, name: str) -> None:
             f"{count:,} blocks of '{name}' have a grade but no density or tonnes, and are left "
             f"out. Fill them in with 'Calculate blocks', or give a number: {job.label('DENSITY')}."
         )
+
+
+def _from_density_model(job: Job, model: BlockModel) -> Tonnage:
+    source = job.block_model("DENSITY_MODEL")
+    require_same_crs(model, source.name, source.crs)
+    tonnage = _from_first_that_has(job, [source])
+    if not tonnage.weighing.variables:
+        raise InputError(
+            f"{job.label('DENSITY_MODEL')} would not be used. Set {job.label('DENSITY')} or "
+            f"{job.label('TONNES')} to one of its variables: {', '.join(source.variables)}."
+        )
+    return tonnage
+
+
+def _from_first_that_has(job: Job, models: Sequence[BlockModel]) -> Tonnage:
+    density, tonnes, model = job.text("DENSITY"), job.text("TONNES"), models[0]
+    if density and tonnes:
+        raise InputError(f"Give either {job.label('DENSITY')} or {job.label('TONNES')}, not both.")
+    number = parse_number(density.replace(",", "."), ".") if density else None
+    if number is not None and not 0 < number < np.inf:
+        raise InputError(f"{job.label('DENSITY')} must be above zero, not '{density}'.")
+    if number and number < _LIGHTEST_ROCK and metres_per_unit(model.crs) != 1:
+        job.warn(f"A density of {number:g} is read as t/m³, although the CRS is not in metres.")
+    for source in models if number is None else ():
+        if weighing := _by_variable(source, density, tonnes):
+            return Tonnage(source, weighing)
+    if number is None and (density or tonnes):
+        model.variable(density or tonnes)
+    described = f"a density of {number:g}" if number else f"an assumed density of {USUAL_DENSITY}"
+    filled = (each for each in models if FILL in each.variables)
+    source = next((each for each in filled if each.grid.matches(model.grid)), model)
+    return Tonnage(source, _by_volume(source, number or USUAL_DENSITY, (), described))
 
 
 def _by_variable(model: BlockModel, density: str, tonnes: str) -> Weighing | None:
@@ -74,6 +97,8 @@ def _by_variable(model: BlockModel, density: str, tonnes: str) -> Weighing | Non
 
 def _by_volume(model: BlockModel, factor: float, names: tuple[str, ...], density: str) -> Weighing:
     fill = (FILL,) if FILL in model.variables else ()
-    volume = model.grid.block_volume
-    description = " × ".join([f"a block volume of {volume:g}", *fill, density])
+    metres = metres_per_unit(model.crs)
+    volume = model.grid.block_volume * metres**3
+    unit = "m³" if metres == 1 else f"m³ (a unit of the CRS is {metres:g} m)"
+    description = " × ".join([f"a block volume of {volume:g} {unit}", *fill, density])
     return Weighing(volume * factor, (*names, *fill), description)

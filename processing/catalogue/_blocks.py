@@ -8,14 +8,22 @@ def tonnage() -> list[p.Parameter]:
         p.text(
             "DENSITY",
             "Density",
-            "A number, or the variable that holds it, in tonnes per cubic unit of the coordinates. "
-            "Empty uses a variable named like tonnes or density, or else 2.7.",
+            "A number, or the variable that holds it, in t/m³. Volumes are converted from the "
+            "unit of the CRS; a model without one is taken to be in metres. Empty uses a variable "
+            "named like tonnes or density, or else 2.7.",
             optional=True,
         ),
         p.text(
             "TONNES",
             "Tonnes variable",
             "The variable that holds each block's tonnes, in place of a density.",
+            **p.RARE,
+        ),
+        p.block_model(
+            "DENSITY_MODEL",
+            "Model that holds the density",
+            "Another block model to take tonnes, density or block_fill from, since realizations "
+            "and estimates do not carry them.",
             **p.RARE,
         ),
     ]

@@ -5,14 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...algorithms.blocks.weighing import Weighing
 from ...algorithms.errors import InputError
 from ...algorithms.grade_control.economics import Blocks, Deduction, Economics, Product
 from ...algorithms.grade_control.variables import OWN_VARIABLES, grade_variables
 from ...formats.block_model import BlockModel
-from ..blocks.tonnage import read_tonnage
 from ..job import Job
-from .rock import chosen_grades, read_tonnes
+from .rock import BlockTonnes, chosen_grades
 
 _COSTS = ("PROCESSING_COST", "ORE_MINING_COST", "WASTE_MINING_COST")
 _SPELLINGS = {
@@ -30,14 +28,14 @@ class Valuation:
 
     economics: Economics
     products: tuple[Product, ...]
-    weighing: Weighing
+    weighing: BlockTonnes
     grades: tuple[str, ...]
 
     def read(self, model: BlockModel, bench: int, rows: slice = slice(None)) -> Blocks:
         grades = {name: model.read_bench(name, bench, rows) for name in self.grades}
         for product in self.products:
             product.check_grades(grades[product.variable])
-        return Blocks(read_tonnes(self.weighing, model, bench, rows), grades)
+        return Blocks(self.weighing.read(model, bench, rows), grades)
 
 
 def read_valuation(job: Job, model: BlockModel) -> Valuation:
@@ -55,7 +53,7 @@ def read_valuation(job: Job, model: BlockModel) -> Valuation:
         )
     for line in economics.describe():
         job.log(line)
-    weighing = read_tonnage(job, model).weighing
+    weighing = BlockTonnes(job, model)
     grades = dict.fromkeys([*economics.variables, *chosen_grades(job, model, weighing.variables)])
     return Valuation(economics, products, weighing, tuple(grades))
 

@@ -12,9 +12,8 @@ from ...algorithms.grade_control.stages import Stages
 from ...algorithms.grade_control.variables import PROBABILITY, PROFIT
 from ...algorithms.runner import Runner
 from ...formats.block_model import BlockModel
-from ..blocks.tonnage import read_tonnage
 from ..job import Job
-from .rock import chosen_grades, read_tonnes
+from .rock import BlockTonnes, chosen_grades
 
 # Files mark blocks without a value by 1E31 or the least float, and do not always say so.
 _NO_VALUE = 1e30
@@ -25,7 +24,7 @@ class ProfitModel:
         self.model, self.grid, self.stages = model, model.grid, stages
         self.variable = model.variable(job.text("VARIABLE"), find_name(PROFIT, model.variables))
         job.log(f"Profit is '{self.variable}' of '{model.name}': {self.grid}.")
-        self.weighing = read_tonnage(job, model).weighing
+        self.weighing = BlockTonnes(job, model)
         self.grades = chosen_grades(job, model, (self.variable, *self.weighing.variables))
         if PROBABILITY in model.variables:
             self.grades.append(PROBABILITY)
@@ -42,7 +41,7 @@ class ProfitModel:
             outside = np.isnan(profit)
             if outside.all():
                 continue
-            tonnes = read_tonnes(self.weighing, self.model, number)
+            tonnes = self.weighing.read(self.model, number)
             grades = {name: self.model.read_bench(name, number) for name in self.grades}
             for values in (tonnes, *grades.values()):
                 values[outside] = np.nan

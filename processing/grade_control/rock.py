@@ -3,19 +3,30 @@
 import numpy as np
 
 from ...algorithms.arrays import Floats
-from ...algorithms.blocks.weighing import Weighing
 from ...algorithms.grade_control.variables import OWN_VARIABLES, grade_variables
 from ...formats.block_model import BlockModel
+from ..blocks.tonnage import read_tonnage
 from ..job import Job
 
 
-def read_tonnes(
-    weighing: Weighing, model: BlockModel, bench: int, rows: slice = slice(None)
-) -> Floats:
-    _, height, width = model.grid.shape
-    shape = len(range(height)[rows]), width
-    tonnes = weighing.tonnes(lambda name: model.read_bench(name, bench, rows), shape)
-    return tonnes.astype(np.float32)
+class BlockTonnes:
+    """Weighs the blocks of a model, or of any realization like it."""
+
+    def __init__(self, job: Job, model: BlockModel) -> None:
+        self._tonnage = tonnage = read_tonnage(job, model)
+        self._is_lent = tonnage.model is not model
+        self.variables = tonnage.weighing.variables
+        owner = f" of {tonnage.model.name}" if self._is_lent else ""
+        self.description = tonnage.weighing.description + owner
+
+    def read(self, model: BlockModel, bench: int, rows: slice = slice(None)) -> Floats:
+        if self._is_lent:
+            return self._tonnage.bench(model.grid, bench)[rows].astype(np.float32)
+        _, height, width = model.grid.shape
+        tonnes = self._tonnage.weighing.tonnes(
+            lambda name: model.read_bench(name, bench, rows), (len(range(height)[rows]), width)
+        )
+        return tonnes.astype(np.float32)
 
 
 def chosen_grades(job: Job, model: BlockModel, exclude: tuple[str, ...] = ()) -> list[str]:

@@ -2,13 +2,9 @@
 
 from dataclasses import dataclass
 
-from qgis.core import QgsUnitTypes
-
-from .. import compat
 from .. import crs as coordinate_systems
 
 _FOOT = 0.3048
-_METRES = compat.qgis_name("Qgis.DistanceUnit.Meters", "QgsUnitTypes.DistanceMeters")
 
 
 @dataclass(frozen=True)
@@ -19,6 +15,5 @@ class Units:
 
 def units_of(crs: str, local_feet: bool = False) -> Units:
     """Those of the CRS. A local grid is in metres, unless said to be in feet."""
-    unit = coordinate_systems.from_wkt(crs).mapUnits()
-    in_feet = abs(QgsUnitTypes.fromUnitToUnitFactor(unit, _METRES) - _FOOT) < 1e-3
+    in_feet = abs(coordinate_systems.metres_per_unit(crs) - _FOOT) < 1e-3
     return Units("ft", _FOOT) if (in_feet if crs else local_feet) else Units("m", 1.0)

@@ -2,8 +2,10 @@
 
 import numpy as np
 import pytest
+from qgis.core import QgsCoordinateReferenceSystem
 
 from orebody.algorithms.grid import Grid
+from orebody.processing.crs import to_wkt
 from orebody.tests.support import read_model, write_model, write_realizations
 
 GRID = Grid((590000, 9725000, 100), (5, 4, 2), (30, 20, 3))
@@ -111,3 +113,28 @@ def test_bad_economics_name_the_cause(process, tmp_path, parameters, message):
 def test_a_cutoff_in_the_wrong_unit_is_not_a_quiet_success(process, tmp_path):
     process("expectedprofit", INPUT=write_model(tmp_path / "m.tif", Fe=[0.5, 0.6]), CUTOFF=58)
     assert "No block pays" in process.warnings[0]
+
+
+def test_realizations_borrow_density_and_fill_from_another_model(process, copper_gold, tmp_path):
+    folder, grades = copper_gold
+    density = np.random.default_rng(2).uniform(2, 4, GRID.shape)
+    rock = write_model(tmp_path / "rock.tif", GRID, domain=1, SG=density, block_fill=0.5)
+    common = {"CUTOFF": 0.25, "DENSITY_MODEL": rock}
+    result = process("expectedprofit", REALIZATIONS_FOLDER=folder, **common)["OUTPUT"]
+    expected = 20 * density * (grades["Cu"].mean(axis=0, dtype=float) - 0.25)
+    np.testing.assert_allclose(read_model(result)["profit"], expected, atol=1e-5)
+    risk = process("gradecontrolrisk", INPUT=folder, METHOD=1, EFFORT=0, **common)["OUTPUT"]
+    np.testing.assert_allclose(read_model(risk)["profit"], expected, atol=1e-4)
+    bare = write_model(tmp_path / "bare.tif", GRID, domain=1)
+    message = process.refused("expectedprofit", REALIZATIONS_FOLDER=folder, DENSITY_MODEL=bare)
+    assert "one of its variables: domain" in message
+
+
+@pytest.mark.parametrize(("given", "density"), [(None, 2.7), ("3", 3), ("rock", 2)])
+def test_densities_are_per_cubic_metre_in_a_crs_in_feet(process, tmp_path, given, density):
+    feet = to_wkt(QgsCoordinateReferenceSystem("EPSG:2222"))
+    grid = Grid((700000, 900000, 0), (50, 50, 40), (2, 1, 1))
+    path = write_model(tmp_path / "feet.tif", grid, feet, Cu=[0, 1], rock=2)
+    results = process("expectedprofit", INPUT=path, CUTOFF=0.5, DENSITY=given)
+    assert results["ORE_TONNES"] == pytest.approx(2831.6847 * density)
+    assert "0.3048 m" in process.log
