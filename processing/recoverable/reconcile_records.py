@@ -31,6 +31,7 @@ _TONNES = columns.Role(
     "dry ore mill milled plant feed treated processed t",
     "wet wmt conc concentrate tail tails tailings metal grade cumulative ytd stockpile kt au cu",
 )
+_BESIDE_A_GRADE = {"head", "feed", "grade", "mill", "plant", "pct", "ppm", "gpt", "g", "t", "ley"}
 _SUBTOTAL = re.compile(r"\b(?:(?:sub)?totals?|ytd|average|mean|sum)\b", re.IGNORECASE)
 
 
@@ -114,6 +115,8 @@ def _grade_columns(job: Job, table: Table, grades: Sequence[str]) -> list[str | 
             raise InputError(f"{job.label('PLANT_GRADES')} needs a column for {', '.join(grades)}.")
         return [*map(table.column, chosen), *[None] * (len(grades) - len(chosen))]
     found = [_head_grade(job, table, grade) for grade in grades]
+    if len(grades) == 1:
+        found = [found[0] or _plain_grade(table)]
     if not found[0]:
         raise InputError(
             f"'{table.name}' has no column for {grades[0]}. Choose it in "
@@ -126,10 +129,9 @@ def _grade_columns(job: Job, table: Table, grades: Sequence[str]) -> list[str | 
 
 def _head_grade(job: Job, table: Table, grade: str) -> str | None:
     """Such as 'Head Au (g/t)' for Au, and never 'Au recovery'."""
-    extras = {"head", "feed", "grade", "mill", "plant", "pct", "ppm", "gpt", "g", "t", "ley"}
 
     def core(name: str) -> str:
-        return "".join(word for word in columns.words(name) if word not in extras)
+        return "".join(word for word in columns.words(name) if word not in _BESIDE_A_GRADE)
 
     exact = [name for name in table.columns if name.casefold() == grade.casefold()]
     alike = exact or [
@@ -143,6 +145,14 @@ def _head_grade(job: Job, table: Table, grade: str) -> str | None:
             f"{', '.join(alike)}. Choose in {job.label('PLANT_GRADES')}."
         )
     return alike[0] if alike else None
+
+
+def _plain_grade(table: Table) -> str | None:
+    """Such as 'Head grade (g/t)', which names no metal."""
+    plain = [
+        name for name in table.columns if {"grade"} <= set(columns.words(name)) <= _BESIDE_A_GRADE
+    ]
+    return plain[0] if len(plain) == 1 else None
 
 
 def _is_amount(name: str) -> bool:

@@ -38,6 +38,11 @@ class Study:
         ]
         for source, totals in zip(sources, self._own, strict=True):
             warn_unweighed(job, totals.unweighed, source.model.name)
+        if volume.dug and (beyond := 1 - self._own[0].volumes.sum() / volume.dug) > 0.005:
+            self._caution(
+                f"{beyond:.1%} of the mined volume lies where the resource model has no "
+                f"{grades[0]}. Unless that is air or waste, check the polygons and their benches."
+            )
 
     def compare_models(self) -> BlockPairs | None:
         tally, runner = PairTally(), self._job.runner.part(0.4, 0.7)

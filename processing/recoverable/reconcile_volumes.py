@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
+import shapely
 
 from ...algorithms.arrays import Floats, Integers, Objects
 from ...algorithms.blocks.polygons import polygon_cover, without_overlaps
@@ -36,6 +37,10 @@ class Volume(Protocol):
     @property
     def periods(self) -> Periods | None: ...
 
+    @property
+    def dug(self) -> float | None:
+        """The whole volume, where it does not follow from a model's own blocks."""
+
     def pieces(self, grid: Grid, bench: int) -> Pieces: ...
 
 
@@ -46,6 +51,7 @@ class Slice:
     bottom: float = -np.inf
     top: float = np.inf
     periods: None = None
+    dug: None = None
 
     def pieces(self, grid: Grid, bench: int) -> Pieces:
         share = _height_share(self.bottom, self.top, grid, bench)
@@ -62,6 +68,10 @@ class _Dug:
     polygons: Objects
     floors: Floats
     height: float
+
+    @property
+    def dug(self) -> float:
+        return float(np.nansum(shapely.area(self.polygons))) * self.height
 
     def pieces(self, grid: Grid, bench: int) -> Pieces:
         heights = _height_share(self.floors, self.floors + self.height, grid, bench)
@@ -85,6 +95,7 @@ class _Scheduled:
     model: BlockModel
     variable: str
     values: Floats
+    dug: None = None
 
     def pieces(self, grid: Grid, bench: int) -> Pieces:
         values = sample_bench(self.model, self.variable, grid, bench).ravel()

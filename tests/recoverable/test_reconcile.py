@@ -88,6 +88,16 @@ def test_a_quarter_at_the_plant_stands_against_all_its_months(process, mine):
     assert rows_of(results, "Plant against resource model", "all")["tonnes_error"] == [0]
 
 
+def test_polygons_beyond_the_model_are_reported(process, mine):
+    strips = [shapely.box(0, 0, 30, 20), shapely.box(0, 0, 10, 20)]
+    mine["MINED"] = polygon_layer(strips, date=["2023-01"] * 2, bench=[110, 120])
+    columns = {"Month": ["2023-01"], "Tonnes": [15000], "Head grade (g/t)": [2.2]}
+    results = process("reconcile", PLANT=write_csv(process.folder / "p.csv", **columns), **mine)
+    assert "25.0% of the mined volume" in process.warnings[0]
+    whole = rows_of(results, "Plant against resource model", "all")
+    assert whole["Au_error"] == pytest.approx([10])
+
+
 def test_flitches_and_cumulative_outlines_count_rock_once(process, mine):
     outlines = [shapely.box(0, 0, east, 20) for east in (33, 12, 12)]
     mine["MINED"] = polygon_layer(outlines, month=[202302, 202301, 202302], bench=[115, 115, 110])
