@@ -128,13 +128,14 @@ def chosen_domains(job: Job, table: Table, domains: Objects | None) -> Booleans:
         return np.ones(len(table), bool)
     if domains is None:
         raise InputError(f"{job.label('DOMAINS')} needs {job.label('DOMAIN_FIELD')} too.")
-    present = {domain: domain.casefold() for domain in set(domains)}
+    present, chosen = set(domains), set()
     for code in wanted:
-        if code.casefold() not in present.values():
+        alike = {domain for domain in present if domain.casefold() == code.casefold()}
+        if not alike:
             listing = ", ".join(sorted(filter(None, present))[:40])
             raise InputError(f"'{table.name}' has no domain '{code}'. Its domains are: {listing}.")
-    folded = {code.casefold() for code in wanted}
-    return np.array([present[domain] in folded for domain in domains], bool)
+        chosen |= {code} if code in alike else alike
+    return np.array([domain in chosen for domain in domains], bool)
 
 
 def _has_elevations(positions: Positions, model: Target | None) -> bool:

@@ -228,3 +228,9 @@ def test_a_top_cut_of_a_thousand_is_not_one(process, tmp_path):
     path.write_text("x,y,Mo,Au\n1,1,900,2\n3,3,1500,4\n")
     given = {"INPUT": path, "FIELDS": ["Mo", "Au"], "TOP_CUTS": "Mo=1,000; Au=3"}
     assert "thousands" in process.refused("decluster", **given)
+
+
+def test_domains_that_differ_in_case_are_chosen_apart(read, tmp_path):
+    path = tmp_path / "rocks.csv"
+    path.write_text("x,y,Au,rock\n1,1,2,Qz\n3,3,4,QZ\n5,5,6,Ox\n")
+    assert read(path, DOMAIN_FIELD="rock", DOMAINS="QZ, ox").values.ravel().tolist() == [4, 6]
