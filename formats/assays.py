@@ -28,10 +28,10 @@ _POSITION_WORDS = frozenset(
     ("x", "y", "z", "elevation", "elev", "rl", "cota", "roof", "floor", "top", "base", "bottom",
      "bench", "level", "latitude", "longitude")
 )  # fmt: skip
-_SIGNED_WORDS = frozenset(
-    ("profit", "value", "blockvalue", "nsr", "npv", "margin", "error", "residual", "score",
-     "factor", "difference", "napp", "nnp", "loi")
-)  # fmt: skip
+_PROFIT_WORDS = frozenset(("profit", "blockvalue", "npv", "margin"))
+_SIGNED_WORDS = _PROFIT_WORDS.union(
+    ("value", "nsr", "error", "residual", "score", "factor", "difference", "napp", "nnp", "loi")
+)
 _CODE_WORDS = frozenset(
     ("id", "fid", "code", "flag", "domain", "zone", "lith", "litho", "lithology", "rock", "type",
      "class", "unit", "seam", "period", "stage", "year", "date", "no", "number", "sample", "batch",
@@ -86,10 +86,15 @@ def parse_codes(text: str) -> tuple[tuple[float, ...] | None, frozenset[str]]:
     return (codes if codes or "none" in map(str.casefold, entries) else None), words
 
 
+def is_grade(column: str) -> bool:
+    """Whether the name is surely that of a grade, such as Cu or 'Zn (ppm)'."""
+    return bool(_GRADE.fullmatch(" ".join(columns.words(column))))
+
+
 def is_position(column: str) -> bool:
     """Whether the name is that of a coordinate, an elevation, a depth or an angle."""
     parts = columns.words(column)
-    if _GRADE.fullmatch(" ".join(parts)) or "cut" in parts:
+    if is_grade(column) or "cut" in parts:
         return False
     if parts in (["to"], ["az"]):
         return True
@@ -101,7 +106,7 @@ def is_position(column: str) -> bool:
 def is_code(column: str) -> bool:
     """Whether the name is that of a label, such as a rock code or a sample number."""
     parts = columns.words(column)
-    if _GRADE.fullmatch(" ".join(parts)) or any(map(_GRADE.fullmatch, parts)):
+    if is_grade(column) or any(map(_GRADE.fullmatch, parts)):
         return False
     return bool(_CODE_WORDS.intersection([part for part in parts if not part.isdigit()][-1:]))
 
@@ -123,7 +128,7 @@ def settle_numbers(numbers: Floats, column: str, rules: ValueRules) -> list[str]
     """Change codes and negatives in place, and say what was done."""
     if is_position(column):
         return suspect_codes(numbers)
-    return _blank_codes(numbers, rules) + _settle_negatives(numbers, column, rules)
+    return _blank_codes(numbers, column, rules) + _settle_negatives(numbers, column, rules)
 
 
 def _equal_to(numbers: Floats, code: float) -> Booleans:
@@ -153,9 +158,12 @@ def suspect_codes(positions: Floats) -> list[str]:
     return notes
 
 
-def _blank_codes(numbers: Floats, rules: ValueRules) -> list[str]:
+def _blank_codes(numbers: Floats, column: str, rules: ValueRules) -> list[str]:
+    # Every waste block may well lose 9 a tonne.
+    highest = -10 if _PROFIT_WORDS.intersection(columns.words(column)) else 0
+    usual = (code for code in _usual_codes_in(numbers) if code < highest)
     notes = []
-    for code in _usual_codes_in(numbers) if rules.codes is None else rules.codes:
+    for code in usual if rules.codes is None else rules.codes:
         rows = _equal_to(numbers, code)
         if rows.any():
             numbers[rows] = np.nan
@@ -173,11 +181,11 @@ def _look_like_limits(negatives: Floats) -> bool:
 
 def _is_signed(numbers: Floats, column: str) -> bool:
     negatives, parts = numbers[numbers < 0], columns.words(column)
-    if is_code(column):
+    if is_code(column) or _PROFIT_WORDS.intersection(parts):
         return True
     if _SIGNED_WORDS.intersection(parts) and len(np.unique(negatives)) > 1:
         return True
-    if _GRADE.fullmatch(" ".join(parts)):
+    if is_grade(column):
         return not _look_like_limits(negatives) and len(negatives) > (numbers >= 0).sum() / 3
     return not _look_like_limits(negatives) or not (numbers > 0).any()
 

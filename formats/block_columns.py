@@ -13,7 +13,7 @@ from ..algorithms.blocks.merging import Rule
 from ..algorithms.blocks.variables import is_identifier, usual_rule
 from ..algorithms.runner import Runner
 from . import columns
-from .assays import Negatives, ValueRules, read_values
+from .assays import Negatives, ValueRules, is_grade, read_values
 from .spreadsheet_text import unguard
 from .table import Table
 
@@ -69,7 +69,7 @@ def read_variables(
         if column in exclude:
             continue
         name, can_be_code = unguard(column), usual_rule(column, True) is Rule.CODE
-        if not table.is_numeric(column) or (can_be_code and table.parse(column)[1]):
+        if _holds_text(table, column, can_be_code):
             _add_codes(variables, name, table.texts(column))
             continue
         read = read_values(table, column, rules)
@@ -82,9 +82,21 @@ def read_variables(
             variables.values[name] = read.numbers
             if rules.codes is None:
                 _blank_minus_one(variables, name)
+            if is_grade(column) and (count := int((read.numbers < 0).sum())):
+                variables.warnings.append(
+                    f"{name}: {count:,} negative grades were kept, and will count in every mean. "
+                    "If they are codes, set the missing-value codes or the rule for negatives."
+                )
     for name in [name for name in variables.values if f"{name}_text" in variables.codes]:
         _join_texts(variables, name)
     return variables
+
+
+def _holds_text(table: Table, column: str, can_be_code: bool) -> bool:
+    """Grades among much stray text are a fault to be named, not codes to be numbered."""
+    if table.is_numeric(column):
+        return can_be_code and bool(table.parse(column)[1])
+    return not (is_grade(column) and (table.parse(column)[0] % 1 > 0).any())
 
 
 def _matching(table: Table, pattern: str) -> list[str]:

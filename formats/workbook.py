@@ -23,12 +23,6 @@ _AS_TYPED = {
 }
 
 
-def sheet_names(path: Path) -> list[str]:
-    """Of the sheets that are not empty."""
-    with _open(path) as workbook:
-        return list(_sheets(workbook))
-
-
 def read_sheet(path: Path, sheet: str, runner: Runner) -> Table:
     """The named sheet, else the first that holds a table rather than a cover note."""
     with _open(path) as workbook:

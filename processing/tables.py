@@ -65,6 +65,18 @@ def read_layer(job: Job, name: str = "INPUT", crs: str = "", geometry: bool = Tr
     return _read_source(job, source, layer, crs, geometry)
 
 
+def read_file(job: Job) -> Table:
+    """The file INPUT, by SHEET, ENCODING and DECIMAL."""
+    table = read_table_file(
+        job.path("INPUT"),
+        sheet=job.text("SHEET"),
+        encoding=job.text("ENCODING"),
+        decimal=("", ".", ",")[job.choice("DECIMAL")],
+        runner=job.runner,
+    )
+    return _logged(job, Layer(table)).table
+
+
 def read_layers(job: Job, name: str, crs: str = "", geometry: bool = True) -> list[Layer]:
     """The vector layers of a parameter that takes several."""
     if job.raw(name) is None:

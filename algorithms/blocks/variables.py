@@ -12,7 +12,10 @@ FILL = "block_fill"
 
 _TONNES = ("tonnes", "tonnage", "tonn", "tons", "tonne", "ton", "mass")
 _DENSITY = ("density", "dens", "sg", "bd", "dbd", "specificgravity", "densidad", "densidade", "rho")
-_QUALIFIERS = {"block", "blk", "dry", "bulk", "insitu", "in", "situ", "total", "rock"}
+_QUALIFIERS = {
+    *("block", "blk", "dry", "bulk", "insitu", "in", "situ", "total", "rock"),
+    *("est", "ok", "idw", "kriged", "calc", "final", "avg", "mean"),
+}
 _UNITS = {"t", "m", "g", "cm", "cc", "tm", "gcm", "per"}
 _AMOUNTS = {*_TONNES, "profit", "blockvalue", "revenue", "metal", "ounces", "volume", "vol"}
 _AMOUNT_UNITS = {"usd", "aud", "cad", "eur", "m", "ft", "kg", "kt", "oz", "lb"}

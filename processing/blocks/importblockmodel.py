@@ -10,10 +10,9 @@ from ...formats import columns
 from ...formats.block_choices import Blocks, Choices, Positions
 from ...formats.block_table import blocks_from_table
 from ...formats.table import Table
-from ...formats.table_files import read_table_file
 from ..grades import value_rules
 from ..job import Job
-from ..tables import read_vector_layer
+from ..tables import read_file, read_vector_layer
 from .settings import chosen_rules, read_triple
 from .sparse import write_sparse
 
@@ -26,17 +25,11 @@ def run(job: Job) -> None:
         table, own_crs = _read_layer(job)
         crs = crs or own_crs
     else:
-        table = read_table_file(
-            job.path("INPUT"),
-            sheet=job.text("SHEET"),
-            encoding=job.text("ENCODING"),
-            decimal=("", ".", ",")[job.choice("DECIMAL")],
-            runner=job.runner,
-        )
+        table = read_file(job)
     job.runner.progress(0.3)
     blocks = blocks_from_table(table, choices, job.runner.part(0.3, 0.7))
     job.log(f"{len(blocks.indices):,} blocks in a model of {blocks.grid}.")
-    for note in (*table.notes, *blocks.variables.notes):
+    for note in blocks.variables.notes:
         job.log(note)
     for warning in blocks.variables.warnings:
         job.warn(warning)

@@ -7,26 +7,18 @@ from qgis.core import QgsCoordinateReferenceSystem
 from ...algorithms.errors import InputError
 from ...formats import columns
 from ...formats.table import Table
-from ...formats.table_files import read_table_file
 from ...formats.typed_columns import as_text, grade_columns, type_column
 from .. import crs as coordinate_systems
 from .. import styles
 from ..grades import value_rules
 from ..job import Job
+from ..tables import read_file
 from .layers import in_3d
 
 
 def run(job: Job) -> None:
     path = job.path("INPUT")
-    table = read_table_file(
-        path,
-        sheet=job.text("SHEET"),
-        encoding=job.text("ENCODING"),
-        decimal=("", ".", ",")[job.choice("DECIMAL")],
-        runner=job.runner,
-    )
-    for note in table.notes:
-        job.log(note)
+    table = read_file(job)
     crs = coordinate_systems.to_wkt(
         job.algorithm.parameterAsCrs(job.parameters, "CRS", job.context)
     )

@@ -147,3 +147,9 @@ def test_cutoffs_are_not_applied_to_an_index_or_a_bench(process):
     model = write_model(process.folder / "m.tif", **dict.fromkeys(names, (1, 2)))
     curves = read_features(process("gradetonnage", INPUT=model)["OUTPUT"])
     assert [name for name in curves if name in names] == ["head_P", "K"]
+
+
+def test_an_estimated_density_weighs_the_blocks(process):
+    model = write_model(process.folder / "m.tif", sg_est=(2, 4), Au=(1, 4))
+    curves = read_features(process("gradetonnage", INPUT=model, CUTOFFS="0")["OUTPUT"])
+    assert (curves["tonnes"], curves["Au"]) == (6, 3)

@@ -180,3 +180,17 @@ def test_a_grade_that_spreads_into_unestimated_sub_blocks_is_reported(process):
     path.write_text("x,y,z,dx,dy,dz,au\n5,5,5,10,10,10,1\n12.5,5,5,5,10,10,4\n17.5,5,5,5,10,10,\n")
     process("importblockmodel", INPUT=path)
     assert "au has no value in sub-blocks that hold 25.0%" in process.warnings[0]
+
+
+def test_a_loss_is_not_a_code_and_a_negative_grade_is_reported(process):
+    columns = {"x": [5, 15, 25], "y": [5] * 3, "profit": [-9, 30, -9], "cu": [-2, 0.5, 0.7]}
+    path = write_csv(process.folder / "m.csv", **columns)
+    model = read_model(process("importblockmodel", INPUT=path, SIZE="10,10,10")["OUTPUT"])
+    assert model["profit"].ravel().tolist() == [-9, 30, -9]
+    assert [warning[:21] for warning in process.warnings] == ["cu: 1 negative grades"]
+
+
+def test_grades_among_spreadsheet_errors_do_not_become_codes(process):
+    columns = {"x": [5, 15, 25], "y": [5] * 3, "cu": ["#DIV/0!", "#DIV/0!", "0.7"]}
+    path = write_csv(process.folder / "m.csv", **columns)
+    assert "row 2 holds the text '#DIV/0!'" in process.refused("importblockmodel", INPUT=path)
