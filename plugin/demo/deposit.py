@@ -13,7 +13,7 @@ WEST, SOUTH, WIDTH, LENGTH = 500_000.0, 7_500_000.0, 480.0, 360.0
 BOTTOM, TOP, BENCH = 300.0, 360.0, 10.0
 
 _CENTRE = np.array([WEST + WIDTH / 2, SOUTH + LENGTH / 2])
-_SPACING, _INTERVAL, _WAVES = 26.0, 2.5, 160
+_SPACING, _INTERVAL, _WAVES = 26.0, 2.5, 400
 _BATTER = 8.0
 
 Columns = dict[str, Any]
@@ -103,7 +103,7 @@ def _geology(points: Floats, generator: np.random.Generator) -> Columns:
     # A shell of ore round a barren core, drawn out to the north-east.
     along, across = 0.9 * east + 0.43 * north, 0.9 * north - 0.43 * east
     shell = np.exp(-(((np.hypot(along / 1.5, across) - 75) / 55) ** 2))
-    veins = _field(np.column_stack([along / 26, across / 13, z / 22]), generator)
+    veins = _field(np.column_stack([along / 36, across / 16, z / 26]), generator)
     copper = (0.13 + 0.42 * shell) * np.exp(0.5 * veins + generator.normal(0, 0.15, len(z)))
     moly = 260 * copper**0.7 * np.exp(0.4 * _field(points / 35, generator))
     roof = 379 + 0.015 * east + 2.5 * np.sin(north / 70)
@@ -115,6 +115,7 @@ def _geology(points: Floats, generator: np.random.Generator) -> Columns:
 
 
 def _field(points: Floats, generator: np.random.Generator) -> Floats:
-    """A smooth Gaussian field of unit variance, as a sum of random waves."""
+    """A Gaussian field of unit variance and exponential covariance, as a sum of random waves."""
     waves, phases = generator.normal(size=(3, _WAVES)), generator.uniform(0, 2 * np.pi, _WAVES)
+    waves /= np.abs(generator.normal(size=_WAVES))
     return np.sqrt(2 / _WAVES) * np.cos(points @ waves + phases).sum(axis=1)
