@@ -128,7 +128,7 @@ def chosen_domains(job: Job, table: Table, domains: Objects | None) -> Booleans:
         return np.ones(len(table), bool)
     if domains is None:
         raise InputError(f"{job.label('DOMAINS')} needs {job.label('DOMAIN_FIELD')} too.")
-    present, chosen = set(domains), set()
+    present, chosen = set(domains), set[str]()
     for code in wanted:
         alike = {domain for domain in present if domain.casefold() == code.casefold()}
         if not alike:
