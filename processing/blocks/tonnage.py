@@ -16,7 +16,7 @@ from ..crs import metres_per_unit
 from ..job import Job
 from .sampling import require_same_crs, sample_bench
 
-_LIGHTEST_ROCK = 0.5
+_LIGHTEST_ROCK, _HEAVIEST_ROCK = 0.5, 20.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,8 +75,9 @@ def _from_first_that_has(job: Job, models: Sequence[BlockModel]) -> Tonnage:
         raise InputError(f"{job.label('DENSITY')} must be above zero, not '{density}'.")
     if number and number < _LIGHTEST_ROCK and metres_per_unit(model.crs) != 1:
         job.warn(f"A density of {number:g} is read as t/m³, although the CRS is not in metres.")
+    _warn_if_too_heavy(job, job.label("DENSITY"), number or 0)
     for source in models if number is None else ():
-        if weighing := _by_variable(source, density, tonnes):
+        if weighing := _by_variable(job, source, density, tonnes):
             return Tonnage(source, weighing)
     if number is None and (density or tonnes):
         model.variable(density or tonnes)
@@ -86,11 +87,22 @@ def _from_first_that_has(job: Job, models: Sequence[BlockModel]) -> Tonnage:
     return Tonnage(source, _by_volume(source, number or USUAL_DENSITY, (), described))
 
 
-def _by_variable(model: BlockModel, density: str, tonnes: str) -> Weighing | None:
+def _warn_if_too_heavy(job: Job, subject: str, density: float) -> None:
+    if density > _HEAVIEST_ROCK:
+        job.warn(
+            f"{subject} reaches {density:g}, which no rock does in t/m³. If it is in kg/m³ or is "
+            "a code, the tonnes are far too high: correct it first."
+        )
+
+
+def _by_variable(job: Job, model: BlockModel, density: str, tonnes: str) -> Weighing | None:
     names = model.variables
     if not density and (name := find_name(tonnes, names) if tonnes else tonnes_variable(names)):
         return Weighing(1.0, (name,), f"variable {name}")
     if not tonnes and (name := find_name(density, names) if density else density_variable(names)):
+        benches = (model.read_bench(name, bench) for bench in range(model.grid.benches))
+        heaviest = max(np.nanmax(values, initial=0) for values in benches)
+        _warn_if_too_heavy(job, f"Variable '{name}' of '{model.name}'", heaviest)
         return _by_volume(model, 1.0, (name,), f"variable {name}")
     return None
 

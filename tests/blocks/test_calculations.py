@@ -153,3 +153,10 @@ def test_an_estimated_density_weighs_the_blocks(process):
     model = write_model(process.folder / "m.tif", sg_est=(2, 4), Au=(1, 4))
     curves = read_features(process("gradetonnage", INPUT=model, CUTOFFS="0")["OUTPUT"])
     assert (curves["tonnes"], curves["Au"]) == (6, 3)
+
+
+@pytest.mark.parametrize("given", [{}, {"DENSITY": "2700"}])
+def test_a_density_in_kilograms_is_reported(process, given):
+    model = write_model(process.folder / "m.tif", density=(2500, 2700), Au=(1, 4))
+    process("gradetonnage", INPUT=model, **given)
+    assert ["reaches 2700" in warning for warning in process.warnings] == [True]
