@@ -15,7 +15,7 @@ from .. import styles
 from ..grades import value_rules
 from ..job import Job
 from .database import Database, read_database
-from .layers import add_column, in_3d, some, warn_set_aside, xyz
+from .layers import add_column, hole_labels, in_3d, some, warn_set_aside, xyz
 
 _BATCH = 20_000
 _TRACE = styles.single("#707070", 0.2)
@@ -187,6 +187,6 @@ def _draw(
 def _write_collars(job: Job, database: Database) -> None:
     collars = database.collars
     columns = {"hole": collars.ids, **xyz("collar", collars.coordinates), "length": database.ends()}
-    style = in_3d(styles.single("#ffffff", 1.6), styles.labelled("hole", 6))
+    style = in_3d(styles.single("#ffffff", 1.6), hole_labels(collars.coordinates))
     points = shapely.points(collars.coordinates)
     job.write_features("COLLAR_POINTS", columns, points, "PointZ", database.crs, style)

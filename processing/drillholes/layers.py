@@ -9,6 +9,7 @@ from qgis.core import (
     QgsRenderContext,
     QgsVectorLayer,
 )
+from scipy.spatial import cKDTree
 
 from ...algorithms.arrays import Booleans, Floats, Objects
 from ...formats.drillhole_tables import HoleTable
@@ -16,6 +17,8 @@ from .. import styles
 from ..features import distinct_names
 from ..job import Job
 from ..view3d import prepare_for_3d
+
+_MOST_LABELS = 50
 
 
 def in_3d(*steps: styles.Style) -> styles.Style:
@@ -33,6 +36,15 @@ def marked_at_start(layer: QgsVectorLayer) -> None:
         look = {"color": symbol.color().name(), "size": "2", "outline_color": "#303030"}
         generator.setSubSymbol(QgsMarkerSymbol.createSimple(look))
         symbol.appendSymbolLayer(generator)
+
+
+def hole_labels(collars: Floats) -> styles.Style:
+    """Many ids would bury the map, so they show only in a view that holds few of them."""
+    if len(collars) <= _MOST_LABELS:
+        return styles.labelled("hole", 6)
+    distances = cKDTree(collars[:, :2]).query(collars[:, :2], [_MOST_LABELS])[0]
+    width = max(2 * float(np.median(distances)), 1.0)
+    return styles.labelled(f'if(@map_extent_width <= {width:g}, "hole", NULL)', 6, True)
 
 
 def xyz(prefix: str, points: Floats) -> dict[str, Floats]:

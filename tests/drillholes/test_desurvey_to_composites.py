@@ -1,7 +1,15 @@
 import numpy as np
 import pytest
 import shapely
-from qgis.core import QgsProcessingContext
+from qgis.core import (
+    QgsExpression,
+    QgsExpressionContext,
+    QgsExpressionContextUtils,
+    QgsMapSettings,
+    QgsProcessingContext,
+    QgsRectangle,
+)
+from qgis.PyQt.QtCore import QSize
 
 from orebody.tests.support import read_features, write_csv
 
@@ -205,3 +213,19 @@ def test_surveys_that_would_bend_a_hole_back_are_reported(process, tmp_path, azi
     surveys = {"hole": ["A", "A"], "depth": [0, 10], "azimuth": azimuths, "dip": [-45, -45]}
     process("desurvey", COLLARS=collar, SURVEYS=write_csv(tmp_path / "s.csv", **surveys))
     assert [warning in each for each in process.warnings] == [True]
+
+
+@pytest.mark.parametrize(("width", "label"), [(200, "H0"), (1000, None)])
+def test_many_collars_are_labelled_only_close_up(process, tmp_path, width, label):
+    x, y = np.indices((20, 20)).reshape(2, -1) * 50
+    holes = [f"H{number}" for number in range(400)]
+    path = write_csv(tmp_path / "many.csv", hole=holes, x=x, y=y, z=0 * x, depth=0 * x + 9)
+    layer = process.loaded("desurvey", ["COLLAR_POINTS"], COLLARS=path)["COLLAR_POINTS"]
+    view = QgsMapSettings()
+    view.setOutputSize(QSize(400, 400))
+    view.setExtent(QgsRectangle(0, 0, width, width))
+    context = QgsExpressionContext()
+    context.appendScope(QgsExpressionContextUtils.mapSettingsScope(view))
+    context.setFeature(next(layer.getFeatures()))
+    context.setFields(layer.fields())
+    assert (QgsExpression(layer.labeling().settings().fieldName).evaluate(context) or None) == label
