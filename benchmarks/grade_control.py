@@ -27,12 +27,16 @@ def run() -> list[Measurement]:
         return [overhead, *_wilde_and_deutsch(folder), *_walker_lake(folder)]
 
 
+def write_staged_pit(folder: Path) -> Path:
+    shape = (10, 236, 250)
+    return _write(folder / "pit.tif", (10, 10, 15), profit=_profit(shape), stage=_pits(shape))
+
+
 def _wilde_and_deutsch(folder: Path) -> list[Measurement]:
     """Synthetic models of the sizes in the paper."""
     path = _write(folder / "bench.tif", (1, 1, 1), profit=_profit((1, 250, 280)))
     bench, reported = _run("fgc", path), _run("fgc", path, REPORT=folder / "report.html")
-    shape = (10, 236, 250)
-    path = _write(folder / "pit.tif", (10, 10, 15), profit=_profit(shape), stage=_pits(shape))
+    path = write_staged_pit(folder)
     pit = _run("fgc", path, STAGES=path)
     return [
         Measurement("fgc, 280 × 250 blocks", bench.seconds, "s", at_most=5),
