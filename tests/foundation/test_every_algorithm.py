@@ -1,0 +1,156 @@
+"""What every registered algorithm must do. A new one needs an entry in `tests/cases.py`."""
+
+import errno
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+from qgis.core import QgsApplication, QgsProcessingException, QgsProject, QgsVectorLayer
+
+from orebody.formats.block_model import BlockModel
+from orebody.formats.realizations import Realizations
+from orebody.formats.staging import Staging
+from orebody.processing import compat
+from orebody.processing.provider import declarations
+from orebody.tests.cases import MARKUP, write_cases
+from orebody.tests.desktop import in_desktop, wait_until
+from orebody.tests.support import Feedback, write_model
+
+IDS = sorted(declaration.id for declaration in declarations())
+MOST_PLAIN_INPUTS = 9
+
+
+@pytest.fixture(scope="module")
+def cases(qgis_app, tmp_path_factory):
+    return write_cases(tmp_path_factory.mktemp("cases"))
+
+
+def algorithm(name):
+    return QgsApplication.processingRegistry().algorithmById(f"orebody:{name}")
+
+
+def with_every_output(name, case):
+    outputs = algorithm(name).destinationParameterDefinitions()
+    return {**case, **{output.name(): True for output in outputs}}
+
+
+@pytest.mark.parametrize("name", IDS)
+def test_help_icon_and_a_short_dialog(qgis_app, name):
+    made = algorithm(name)
+    assert len(made.shortHelpString()) > 80 and not made.icon().pixmap(16).isNull()
+    assert made.parameterDefinition("OUTPUT").isDestination()
+    for parameter in made.parameterDefinitions():
+        assert parameter.description() and parameter.help().endswith("."), parameter.name()
+    inputs = [each for each in made.parameterDefinitions() if not each.isDestination()]
+    assert sum(not each.flags() & compat.ADVANCED for each in inputs) <= MOST_PLAIN_INPUTS
+
+
+@pytest.mark.parametrize("name", IDS)
+def test_hostile_names_stay_text_and_a_late_failure_harms_nothing(
+    process, cases, name, monkeypatch
+):
+    results = process(name, **with_every_output(name, cases[name]))
+    for page in process.folder.glob("*.html"):
+        assert MARKUP not in page.read_text(encoding="utf-8")
+    files = {path: path.read_bytes() for path in process.folder.rglob("*") if path.is_file()}
+    assert files
+
+    def disk_fills(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(Staging, "commit", disk_fills)
+    destinations = [each.name() for each in algorithm(name).destinationParameterDefinitions()]
+    again = {key: results[key] for key in destinations if key in results}
+    with pytest.raises(QgsProcessingException, match="No space left"):
+        process(name, **cases[name], **again)
+    assert files == {
+        path: path.read_bytes() for path in process.folder.rglob("*") if path.is_file()
+    }
+
+
+@pytest.mark.parametrize("name", IDS)
+def test_cancel_leaves_no_file(process, cases, name):
+    feedback = Feedback()
+    feedback.cancel()
+    parameters = with_every_output(name, cases[name])
+    assert "Cancelled" in process.refused(name, feedback=feedback, **parameters)
+
+
+def emptied(value, folder):
+    """An input of the same kind and columns, with nothing in it."""
+    if isinstance(value, list):
+        return [emptied(item, folder) for item in value]
+    path, empty = Path(value), folder / Path(value).name
+    if path.is_dir():
+        shutil.copytree(path, empty)
+        for realization in Realizations(empty).paths:
+            emptied(path / realization.name, empty)
+    elif path.suffix == ".tif":
+        with BlockModel(path) as model:
+            write_model(empty, model.grid, **dict.fromkeys(model.variables, np.nan))
+    elif path.suffix == ".gpkg":
+        layer = QgsVectorLayer(value, "empty")
+        layer.setSubsetString("fid < 0")
+        return layer
+    elif path.exists():
+        empty.write_text(path.read_text().splitlines()[0] + "\n")
+    else:
+        return "0,0,0,0"
+    return empty
+
+
+@pytest.mark.parametrize("name", IDS)
+def test_an_empty_input_is_never_a_quiet_success(process, cases, name, tmp_path):
+    key, value = next(iter(cases[name].items()))
+    parameters = with_every_output(name, {**cases[name], key: emptied(value, tmp_path)})
+    before = set(tmp_path.rglob("*"))
+    try:
+        process(name, **parameters)
+    except QgsProcessingException as error:
+        assert "Traceback" not in str(error) and set(tmp_path.rglob("*")) == before
+    else:
+        assert process.warnings
+
+
+def run_dialogs_and_batches(iface, folder):
+    from processing.gui.AlgorithmDialog import AlgorithmDialog
+    from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+    from processing.tools.dataobjects import createContext
+    from qgis.PyQt.QtWidgets import QTextEdit
+
+    problems = {}
+    for name, case in json.loads((folder / "cases.json").read_text()).items():
+        QgsProject.instance().clear()
+        dialog = AlgorithmDialog(algorithm(name).create(), parent=iface.mainWindow())
+        dialog.show()
+        dialog.setParameters(case)
+        dialog.runAlgorithm()
+        wait_until(dialog.runButton().isEnabled)
+        log = dialog.findChild(QTextEdit, "txtLog").toPlainText()
+        if not dialog.results().get("OUTPUT") or "could not be styled" in log:
+            problems[name] = log[-600:]
+        dialog.close()
+
+        QgsProject.instance().clear()
+        batch = BatchAlgorithmDialog(algorithm(name).create(), parent=iface.mainWindow())
+        panel = batch.mainWidget()
+        for wrapper in filter(None, panel.wrappers[0]):
+            key = wrapper.parameterDefinition().name()
+            if key in case:
+                wrapper.setParameterValue(case[key], createContext())
+        extension = algorithm(name).parameterDefinition("OUTPUT").defaultFileExtension()
+        output = folder / f"batch_{name}.{extension}".rstrip(".")
+        panel.tblParameters.cellWidget(1, panel.parameter_to_column["OUTPUT"]).setValue(str(output))
+        batch.runAlgorithm()
+        wait_until(batch.runButton().isEnabled)
+        if not output.exists():
+            problems[f"{name} in batch"] = batch.findChild(QTextEdit, "txtLog").toPlainText()[-600:]
+        batch.close()
+    return problems
+
+
+def test_dialogs_with_temporary_outputs_and_batch_mode(cases, tmp_path):
+    (tmp_path / "cases.json").write_text(json.dumps({name: cases[name] for name in IDS}))
+    assert in_desktop(run_dialogs_and_batches, tmp_path) == {}
