@@ -75,7 +75,7 @@ class Runner:
         self, function: Callable[..., Result], chunks: Sequence[Chunk], *shared: Any
     ) -> Iterator[Result]:
         """On this machine's threads. The function may be a closure."""
-        with _single_threaded_blas(), futures.ThreadPoolExecutor(self.threads) as pool:
+        with single_threaded_blas(), futures.ThreadPoolExecutor(self.threads) as pool:
             yield from self._in_order(
                 lambda chunk: pool.submit(function, chunk, *shared), _wait, chunks, self.threads
             )
@@ -171,9 +171,9 @@ class _BlasLimit:
 def _blas_controller() -> Any:
     try:
         from threadpoolctl import ThreadpoolController
-    except ImportError:  # Only speed suffers without it.
+    except ImportError:  # Then speed suffers, and rounding follows the number of cores.
         return None
     return ThreadpoolController()
 
 
-_single_threaded_blas = _BlasLimit()
+single_threaded_blas = _BlasLimit()

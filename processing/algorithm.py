@@ -21,6 +21,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from ..algorithms.errors import Cancelled, InputError
+from ..algorithms.runner import single_threaded_blas
 from . import compat, requirements
 from .declaration import Declaration
 
@@ -142,7 +143,8 @@ class DeclaredAlgorithm(QgsProcessingAlgorithm):
             from .job import Job
 
             module = importlib.import_module(f".{self.groupId()}.{self.name()}", __package__)
-        with Job(self, parameters, context, feedback) as job:
+        # Optimisers amplify the rounding of a threaded BLAS, so results would follow the cores.
+        with single_threaded_blas(), Job(self, parameters, context, feedback) as job:
             module.run(job)
             job.commit()
         self._when_done = job.when_done

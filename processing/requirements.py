@@ -50,7 +50,7 @@ REQUIREMENTS = (
     Requirement("rasterio", (1, 3), "block models and surfaces"),
     Requirement("matplotlib", (3, 5), "reports"),
     Requirement("contourpy", (1, 0), "contours"),
-    Requirement("threadpoolctl", (3, 1), "full speed on many cores", is_optional=True),
+    Requirement("threadpoolctl", (3, 1), "speed, and equal results on any cores", is_optional=True),
     Requirement("ezdxf", (1, 1), "DXF files", is_optional=True),
     Requirement("distributed", (2024, 1), "Dask clusters", is_optional=True),
 )
