@@ -13,8 +13,8 @@ from ..arrays import Floats, Integers
 class Estimates:
     """Arrays are (targets, variables) or (targets, variables, variables); NaN if unestimated.
 
-    `means` are those that simple kriging used, and zero for ordinary kriging. `passes` (targets,)
-    counts from 1. `true_covariance[t, a, b]` is Cov(Z*a, Zb), and `block_covariance` is that of a
+    `means` are those that simple kriging used, and zero for ordinary kriging. `passes` counts
+    from 1. `true_covariance[t, a, b]` is Cov(Z*a, Zb), and `block_covariance` is that of a
     target's true grades. Both are NaN for a variogram without a sill, and so is all that follows
     from them. No covariance counts the variation of local means.
     """

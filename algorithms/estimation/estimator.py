@@ -61,6 +61,6 @@ def _rows(
     kriging: Kriging, centres: Floats, left_out: Integers | None = None, whole_hole: bool = False
 ) -> Floats:
     found = kriging.estimate(centres, left_out, whole_hole)
-    passes = np.where(np.isnan(found.values), np.nan, found.passes[:, None])
+    passes = np.where(np.isnan(found.values), np.nan, found.passes)
     rows = found.values, found.variance, found.efficiency, found.slope, found.counts, passes
     return np.array(rows).swapaxes(1, 2)

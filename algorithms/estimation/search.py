@@ -22,8 +22,8 @@ class Search:
     """Counts are for each variable. Samples are ranked by the variogram's anisotropy.
 
     `radius` is a sphere's. Three radii make an ellipsoid, turned by `angles` or else like the
-    variogram, which then also ranks the samples. Each of `passes` multiplies the radius, and a
-    target takes the first that finds `min_samples`. `sectors` is 1, 4 or 8. Without a radius,
+    variogram, which then also ranks the samples. Each of `passes` multiplies the radius, and each
+    variable takes the first that finds `min_samples`. `sectors` is 1, 4 or 8. Without a radius,
     `near_data_only` leaves out targets more than two ranges and two spacings from every sample.
     """
 
@@ -107,7 +107,7 @@ class Neighbourhood:
     def find(
         self, targets: Floats, left_out: Integers | None = None, whole_hole: bool = False
     ) -> tuple[Integers, Integers]:
-        """Samples (targets, variables, `width`), nearest first and then −1; and each pass from 1.
+        """Samples (targets, variables, `width`), nearest first and then −1; and their passes.
 
         `left_out` gives for each target a sample that it may not use, or whose hole it may not.
         """
@@ -117,22 +117,21 @@ class Neighbourhood:
         elif whole_hole:
             left_out = self.holes[left_out]
         found = np.full((len(places), len(self.trees), self.width), -1, np.int64)
-        passes, waiting = np.zeros(len(places), np.int64), np.arange(len(places))
+        passes = np.zeros(found.shape[:2], np.int64)
         search = find_nearest if self.search.sectors > 1 or self.search.per_hole else find_plain
-        for number, factor in enumerate(self.search.passes, 1):
-            rules = self.rules._replace(
-                limit=self.rules.limit / factor,
-                bound=self.rules.bound * factor**2,
-                without_hole=whole_hole,
-            )
-            for index, tree in enumerate(self.trees):
+        for index, tree in enumerate(self.trees):
+            waiting = np.arange(len(places))
+            for number, factor in enumerate(self.search.passes, 1):
+                rules = self.rules._replace(
+                    limit=self.rules.limit / factor,
+                    bound=self.rules.bound * factor**2,
+                    without_hole=whole_hole,
+                )
                 rows = np.full((len(waiting), self.width), -1, np.int64)
                 search(tree, rules, places[waiting], left_out[waiting].astype(np.int64), rows)
-                found[waiting, index] = rows
-            passes[waiting] = number
-            counts = (found[waiting] >= 0).sum(axis=2).min(axis=1)
-            waiting = waiting[counts < max(self.search.min_samples, 1)]
-        return found[:, self.tree_of], passes
+                found[waiting, index], passes[waiting, index] = rows, number
+                waiting = waiting[(rows >= 0).sum(axis=1) < max(self.search.min_samples, 1)]
+        return found[:, self.tree_of], passes[:, self.tree_of]
 
 
 def prepare_search(samples: Samples, model: VariogramModel, search: Search) -> Neighbourhood:

@@ -121,8 +121,8 @@ def search_parameters(max_samples: int = 32) -> list[p.Parameter]:
         p.text(
             "PASSES",
             "Search passes",
-            "Multiples of the radius, such as 1,2,4. Each block takes the first pass that finds "
-            "the fewest samples.",
+            "Multiples of the radius, such as 1,2,4. For each field, a block takes the first pass "
+            "that finds 'Fewest samples'.",
             **p.RARE,
         ),
     ]

@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose
 
 from orebody.algorithms.estimation.anisotropy import angles_of, principal_axes, reduction
 from orebody.algorithms.estimation.kriging import prepare_kriging
+from orebody.algorithms.estimation.model import combine_models
 from orebody.algorithms.estimation.search import Search, prepare_search
 from orebody.tests.estimation.cases import scattered, simple_model
 
@@ -55,8 +56,22 @@ def test_the_search_takes_what_a_full_sort_takes(count, search):
     holes = np.array([f"H{x // 25}{y // 25}" for x, y, _ in samples.coordinates], object)
     samples = dataclasses.replace(samples, holes=holes)
     found, passes = prepare_search(samples, MODEL, search).find(TARGETS)
-    for rows, number, target in zip(found[:, 0], passes, TARGETS, strict=True):
+    for rows, number, target in zip(found[:, 0], passes[:, 0], TARGETS, strict=True):
         assert (rows[rows >= 0].tolist(), number) == by_sorting(samples, search, target)
+
+
+def test_a_sparse_variable_does_not_widen_the_search_of_another():
+    alone = scattered(400)
+    sparse = np.where(alone.coordinates[:, :1] < 20, alone.values, np.nan)
+    both = dataclasses.replace(
+        alone, values=np.hstack([alone.values, sparse]), variables=("a", "b")
+    )
+    search = Search(min_samples=3, radius=15, passes=(1, 2, 4))
+    found, passes = prepare_search(both, combine_models([MODEL] * 2, "ab"), search).find(TARGETS)
+    expected, own_passes = prepare_search(alone, MODEL, search).find(TARGETS)
+    assert (found[:, :1] == expected).all()
+    assert (passes[:, :1] == own_passes).all()
+    assert (passes[:, 1] > passes[:, 0]).any()
 
 
 def test_ties_on_a_regular_pattern_do_not_depend_on_the_order_of_targets():
