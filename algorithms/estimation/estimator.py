@@ -1,15 +1,19 @@
 """The krigings of one domain, as estimates of all the fields."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..arrays import Floats, Integers
 from ..runner import Runner, spans
+from .decluster import variable_weights
 from .kriging import Kriging
+from .local_means import local_means
 
 # The rows of a result, each with a column per field.
 VALUE, VARIANCE, EFFICIENCY, SLOPE, COUNT, PASS = range(6)
+_FOLDS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,11 +39,8 @@ class Estimator:
         """(6, fields, samples): each sample estimated without its place, or without its hole."""
         result = np.full((6, self.fields, len(self.krigings[0].rows)), np.nan)
         for index, (columns, kriging) in enumerate(zip(self.columns, self.krigings, strict=True)):
-            chunks = spans(len(kriging.samples), kriging.chunk_length(leaves_out=True))
-            parts = runner.step(index, len(self.krigings)).map(
-                _left_out, chunks, kriging, whole_hole
-            )
-            result[:, columns] = np.concatenate(list(parts), axis=2)[:, :, kriging.rows]
+            found = _cross_validate(kriging, whole_hole, runner.step(index, len(self.krigings)))
+            result[:, columns] = found[:, :, kriging.rows]
         return result
 
 
@@ -52,9 +53,34 @@ def estimate_blocks(chunk: tuple[Floats, Integers], estimators: tuple[Estimator,
     return result
 
 
-def _left_out(span: slice, kriging: Kriging, whole_hole: bool) -> Floats:
-    rows = np.arange(span.start, span.stop)
-    return _rows(kriging, kriging.samples.coordinates[span], rows, whole_hole)
+def _cross_validate(kriging: Kriging, whole_hole: bool, runner: Runner) -> Floats:
+    result = np.empty((6, *kriging.samples.values.T.shape))
+    count = _FOLDS if kriging.local else 1
+    for index, (rows, blind) in enumerate(_folds(kriging, whole_hole, count)):
+        chunks = [rows[span] for span in spans(len(rows), kriging.chunk_length(leaves_out=True))]
+        parts = runner.step(index, count).map(_left_out, chunks, blind, whole_hole)
+        result[:, :, rows] = np.concatenate(list(parts), axis=2)
+    return result
+
+
+def _folds(kriging: Kriging, whole_hole: bool, count: int) -> Iterator[tuple[Integers, Kriging]]:
+    """Groups of samples, each with a kriging whose local means have not seen them."""
+    samples, local = kriging.samples, kriging.local
+    rows = np.arange(len(samples))
+    if local is None:
+        yield rows, kriging
+        return
+    units = kriging.neighbourhood.holes if whole_hole else rows
+    folds = np.random.default_rng(0).permutation(units.max() + 1)[units] % count
+    weights = variable_weights(samples)
+    for fold in np.unique(folds):
+        others = weights * (folds != fold)[:, None]
+        means = local_means(samples, others, kriging.model, kriging.means, local.radius)
+        yield rows[folds == fold], kriging.with_local_means(means)
+
+
+def _left_out(rows: Integers, kriging: Kriging, whole_hole: bool) -> Floats:
+    return _rows(kriging, kriging.samples.coordinates[rows], rows, whole_hole)
 
 
 def _rows(

@@ -74,6 +74,13 @@ class Kriging:
             return int(np.clip(_OPERATIONS_PER_CHUNK / (cost + size**3 / 6), 1, 8192))
         return int(np.clip(_OPERATIONS_PER_CHUNK / cost, 100, 8192))
 
+    def with_local_means(self, local: LocalMeans) -> "Kriging":
+        """Simple kriging of the samples' differences from these means."""
+        residuals = np.nan_to_num(self.samples.values - local.at(self.samples.coordinates))
+        return dataclasses.replace(
+            self, method=Method.LOCAL_MEANS, local=local, residuals=residuals
+        )
+
     def estimate_all(self, centres: Floats, runner: Runner | None = None) -> Estimates:
         """In chunks, on the runner's threads or cluster."""
         cuts = spans(len(centres), self.chunk_length()) or [slice(0)]

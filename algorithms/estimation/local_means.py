@@ -60,6 +60,9 @@ def local_means(
     lattice = np.empty((len(means), *shape))
     for index, mean in enumerate(means):
         own = weights[:, index]
+        if not own.any():
+            lattice[index] = mean
+            continue
         density = smoothed(own)
         prior = _GLOBAL_SHARE * np.average(density.ravel()[cells], weights=own)
         excess = smoothed(own * np.nan_to_num(samples.values[:, index] - mean))
