@@ -87,17 +87,21 @@ def sample_domains(job: Job, samples: Samples) -> dict[str, Integers]:
     """The rows of each domain, where there is no block model; all under "" if there are none."""
     if samples.domains is None:
         return {"": np.arange(len(samples))}
-    folded = np.array([name.casefold() for name in samples.domains])
-    keys = [key for key in np.unique(folded) if key]
+    keys = sorted(filter(None, set(samples.domains)))
     if not 0 < len(keys) <= _MOST_DOMAINS:
         raise InputError(
             f"{job.label('DOMAIN_FIELD')} holds {len(keys):,} different values. Choose a column "
             f"of 1 to {_MOST_DOMAINS} domain codes."
         )
-    if blank := int((folded == "").sum()):
+    if blank := int((samples.domains == "").sum()):
         job.warn(f"{blank:,} samples have no domain, and were set aside.")
-    groups = (np.flatnonzero(folded == key) for key in keys)
-    return {samples.domains[rows[0]]: rows for rows in groups}
+    return {key: np.flatnonzero(samples.domains == key) for key in keys}
+
+
+def warn_if_pooled(job: Job, samples: Samples) -> None:
+    """For algorithms that treat all their samples as one domain."""
+    if samples.domains is not None and len(set(samples.domains)) > 1:
+        job.warn(f"The domains are pooled. For one alone, name it in {job.label('DOMAINS')}.")
 
 
 def _block_domains(job: Job, model: BlockModel, variable: str) -> dict[float, str]:
@@ -116,18 +120,24 @@ def _block_domains(job: Job, model: BlockModel, variable: str) -> dict[float, st
 
 
 def _codes_named(domains: Objects, names: dict[float, str]) -> np.ndarray:
-    """Names match whatever their case, and numbers however they are written."""
-    by_name = {name.strip().casefold(): code for code, name in names.items()}
+    """Numbers match however they are written, and names whatever their case.
+
+    But Qz and QZ may be two rocks, so blocks whose exact name the samples have take only those.
+    """
+    present = set(domains)
+    exact = {name.strip(): code for code, name in names.items()}
+    by_name = {name.casefold(): code for name, code in exact.items()}
+    unclaimed = {name.casefold(): code for name, code in exact.items() if name not in present}
 
     def code_of(text: str) -> float:
         if text.casefold() in by_name:
-            return by_name[text.casefold()]
+            return exact.get(text, unclaimed.get(text.casefold(), np.nan))
         try:
             return by_name.get(f"{float(text):.7g}", np.nan)
         except ValueError:
             return np.nan
 
-    known = {text: code_of(text) for text in set(domains)}
+    known = {text: code_of(text) for text in present}
     return np.array([known[text] for text in domains])
 
 

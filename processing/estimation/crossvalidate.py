@@ -13,7 +13,7 @@ from .. import styles
 from ..domains import sample_domains
 from ..job import Job
 from ..samples import read_sample_layer
-from .estimators import method_name, prepare_estimator
+from .estimators import method_name, prepare_estimator, warn_of_means
 from .points import write_samples
 from .settings import given_model, read_search
 
@@ -28,6 +28,7 @@ def run(job: Job) -> None:
     for name, fact in facts.items():
         job.log(f"{name}: {fact}.")
     domains, models = sample_domains(job, samples), []
+    warn_of_means(job, len(domains))
     results = np.full((6, *samples.values.T.shape), np.nan)
     for index, (name, rows) in enumerate(domains.items()):
         runner, where = (

@@ -12,6 +12,7 @@ from ...algorithms.estimation.decluster import (
 )
 from ...reports.decluster import decluster_page
 from .. import styles
+from ..domains import warn_if_pooled
 from ..job import Job
 from ..samples import read_sample_layer
 from .points import write_samples
@@ -20,6 +21,7 @@ from .points import write_samples
 def run(job: Job) -> None:
     cell, layer = _cell(job), read_sample_layer(job)
     samples = layer.samples
+    warn_if_pooled(job, samples)
     overall = decluster(samples.coordinates, cell)
     weights = variable_weights(samples, job.runner, cell)
     means = weighted_moments(samples.values, weights)[0]

@@ -23,6 +23,18 @@ def method_name(job: Job, samples: Samples) -> str:
     return _METHODS[job.choice("METHOD")].format("cokriging" if together else "kriging")
 
 
+def warn_of_means(job: Job, domains: int) -> None:
+    if not job.given("MEANS"):
+        return
+    if job.choice("METHOD") == Method.ORDINARY:
+        job.warn(f"Ordinary kriging takes no mean, so {job.label('MEANS')} was not used.")
+    elif domains > 1:
+        job.warn(
+            f"All {domains} domains are drawn to the same {job.label('MEANS')}. Clear it to give "
+            "each domain the means of its own samples."
+        )
+
+
 def prepare_estimator(
     job: Job,
     samples: Samples,
@@ -68,8 +80,6 @@ def _means(job: Job, samples: Samples) -> Floats | None:
             f"{job.label('MEANS')} needs one number for each of {', '.join(samples.variables)}; "
             f"it has {len(means)}. Write decimals with a point."
         )
-    if means and job.choice("METHOD") == Method.ORDINARY:
-        job.warn(f"Ordinary kriging takes no mean, so {job.label('MEANS')} was not used.")
     return np.array(means) if means else None
 
 

@@ -17,7 +17,7 @@ from ...reports.kriging import kriging_page
 from ..domains import Domains, match_domains
 from ..job import Job
 from ..samples import read_samples
-from .estimators import method_name, prepare_estimator
+from .estimators import method_name, prepare_estimator, warn_of_means
 from .settings import given_model, read_search
 from .streaming import check_resources, krige_blocks, output_layout
 
@@ -28,6 +28,7 @@ def run(job: Job) -> None:
     given, search = given_model(job, samples.variables), read_search(job, samples)
     counts = _discretization(job, samples)
     domains = match_domains(job, samples, model)
+    warn_of_means(job, len(domains.members))
     layout = output_layout(job, samples.variables, search, domains)
     facts = {
         "Method": method_name(job, samples),

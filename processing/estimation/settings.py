@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from ...algorithms.errors import InputError
 from ...algorithms.estimation.fitting import FEWEST_SAMPLES, fit_model
 from ...algorithms.estimation.model import VariogramModel
@@ -39,11 +41,12 @@ def fitted_model(job: Job, samples: Samples, runner: Runner, where: str = "") ->
 
 def log_fit(job: Job, samples: Samples, model: VariogramModel, where: str = "") -> None:
     job.log(f"Fitted variogram of {', '.join(model.variables)}{where}: {model.as_text()}")
-    if len(samples) < FEWEST_SAMPLES:
-        job.warn(
-            f"The {len(samples)} samples{where} are too few to show a variogram, so the model is "
-            "an assumption. Give one of your own if you can."
-        )
+    for name, assays in zip(samples.variables, np.isfinite(samples.values).sum(0), strict=True):
+        if assays < FEWEST_SAMPLES and name in model.variables:
+            job.warn(
+                f"The {assays} sample(s) of {name}{where} are too few to show a variogram, so its "
+                "model is an assumption. Give one of your own if you can."
+            )
 
 
 def read_search(job: Job, samples: Samples) -> Search:

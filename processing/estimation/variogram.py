@@ -22,6 +22,7 @@ from ...algorithms.simulation.transform import TransformSettings, fit_transform
 from ...formats.variogram_model import write_variogram_model
 from ...formats.variogram_text import structure_type
 from ...reports.variogram import variogram_page
+from ..domains import warn_if_pooled
 from ..job import Job
 from ..samples import read_samples
 from .settings import given_model, log_fit
@@ -33,8 +34,7 @@ def run(job: Job) -> None:
     settings, grades = _lag_settings(job), read_samples(job)
     if not np.ptp(grades.coordinates, axis=0).any():
         raise InputError("A variogram needs samples in at least two places. Check the coordinates.")
-    if grades.domains is not None and len(set(grades.domains)) > 1:
-        job.warn(f"The domains are pooled. For one alone, name it in {job.label('DOMAINS')}.")
+    warn_if_pooled(job, grades)
     space = list(SPACES)[job.choice("SPACE")]
     if space == "factors" and job.given("VARIOGRAM_TEXT"):
         raise InputError("A model of factors needs its MAF matrix, so edit its file instead.")
