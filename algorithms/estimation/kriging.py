@@ -161,7 +161,7 @@ def prepare_kriging(
             f"{shared[shared > 1].sum():,} samples share their place with another, and were "
             f"averaged into {(shared > 1).sum():,}.",
         )
-    neighbourhood = prepare_search(merged, model, search or Search())
+    neighbourhood = prepare_search(merged, model, search or Search(), points)
     if (equations := neighbourhood.width * len(model.variables)) > MOST_EQUATIONS:
         raise InputError(
             f"The search gives kriging systems of {equations:,} equations, and the limit is "

@@ -134,8 +134,13 @@ class Neighbourhood:
         return found[:, self.tree_of], passes[:, self.tree_of]
 
 
-def prepare_search(samples: Samples, model: VariogramModel, search: Search) -> Neighbourhood:
-    """For the first columns of `samples`, one for each variable of the model."""
+def prepare_search(
+    samples: Samples, model: VariogramModel, search: Search, points: Floats | None = None
+) -> Neighbourhood:
+    """For the first columns of `samples`, one for each variable of the model.
+
+    `points` discretize the targets, as offsets from their centres.
+    """
     ranges, angles = model_ellipsoid(model)
     if isinstance(search.radius, tuple):
         ranges, angles = search.radius, search.angles or angles
@@ -147,18 +152,21 @@ def prepare_search(samples: Samples, model: VariogramModel, search: Search) -> N
     trees = tuple(build_tree(places[rows], rows, holes[rows]) for rows in patterns.values())
     tree_of = tuple(list(patterns).index(column.tobytes()) for column in assayed)
     width = max(min(search.max_samples, int(assayed.sum(axis=1).max())), 1)
-    rules = _rules(search, metric, places, samples.is_flat)
+    extent = 0.0 if points is None else float(np.linalg.norm(points @ metric.T, axis=1).max())
+    rules = _rules(search, metric, places, extent, samples.is_flat)
     return Neighbourhood(search, origin, metric, rules, trees, tree_of, holes, width)
 
 
-def _rules(search: Search, metric: Floats, places: Floats, is_flat: bool) -> Rules:
+def _rules(search: Search, metric: Floats, places: Floats, extent: float, is_flat: bool) -> Rules:
+    """`extent` is how far a target reaches from its centre, in the `metric`."""
     limit, bound, reach = np.zeros((3, 3)), math.inf, math.inf
     if search.radius is not None:
         is_ellipsoid = isinstance(search.radius, tuple)
         limit = np.eye(3) if is_ellipsoid else np.linalg.inv(metric) / search.radius
         bound = float(np.linalg.svd(limit, compute_uv=False)[-1]) ** -2 * (1 + 1e-8)
     elif search.near_data_only and search.max_samples < len(places):
-        reach = max(_REACH_IN_RANGES, _REACH_IN_SPACINGS * automatic_cell(places)[0]) ** 2
+        margin = max(_REACH_IN_RANGES, _REACH_IN_SPACINGS * automatic_cell(places)[0])
+        reach = (extent + margin) ** 2
     sectors = min(search.sectors, 4) if is_flat else search.sectors
     per_sector = search.per_sector if sectors > 1 else None
     return Rules(

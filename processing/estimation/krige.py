@@ -103,7 +103,7 @@ def _nothing_near(job: Job, samples: Samples, grid: Grid) -> InputError:
     ground = ", ".join(f"{axis} {low:.7g} to {high:.7g}" for axis, low, high in spans)
     return InputError(
         f"No samples are near enough to estimate any block. The samples span {ground}; the model "
-        f"is {grid}. Check that both use the same coordinates and elevations, or raise "
+        f"is {grid}. Check that both use the same coordinates and elevations, or give a large "
         f"{job.label('RADIUS')}, or lower {job.label('MIN_SAMPLES')}."
     )
 
@@ -119,7 +119,10 @@ def _account(job: Job, samples: Samples, grid: Grid, tally: Tally) -> None:
     for index, name in enumerate(samples.variables):
         job.log(f"{name}: {tally.estimated[index]:,} blocks estimated, mean {means[index]:.5g}.")
         if missed := tally.blocks - tally.estimated[index]:
-            job.warn(f"{name}: {missed:,} blocks have too few samples nearby, and no value.")
+            job.warn(
+                f"{name}: {missed:,} blocks have too few samples nearby, and no value. To estimate "
+                f"them, give a large {job.label('RADIUS')}."
+            )
         if (negative := tally.negative[index]) and job.flag("CLIP_NEGATIVE"):
             job.log(f"{name}: {negative:,} negative estimates were set to zero.")
         elif negative and np.nanmin(samples.values[:, index]) >= 0:

@@ -12,6 +12,7 @@ from orebody.algorithms.estimation.fitting import fit_model
 from orebody.algorithms.estimation.kriging import Method, prepare_kriging
 from orebody.algorithms.estimation.model import SHAPES, Structure, VariogramModel
 from orebody.algorithms.estimation.search import Search
+from orebody.algorithms.grid import Grid
 from orebody.algorithms.runner import Runner
 from orebody.algorithms.samples import Samples
 from orebody.tests.estimation import cases
@@ -35,6 +36,15 @@ def test_block_kriging_matches_gstat(shared, column, method):
     result, reference = krige_walker(shared, ["V"], method=method, means=[278])
     assert_allclose(result.values[:, 0], reference[column], rtol=1e-6)
     assert_allclose(result.variance[:, 0], reference[f"{column}_variance"], rtol=1e-6)
+
+
+def test_a_block_that_holds_samples_is_estimated_however_short_the_range():
+    corner = scattered(200, extent=(10, 10, 10))
+    points = Grid((0, 0, 0), (100, 100, 10), (1, 1, 1)).discretize((4, 4, 2))
+    model, search = simple_model(ranges=(5, 5, 5)), Search(near_data_only=True)
+    centres = np.array([[50.0, 50, 5], [150, 50, 5]])
+    values = prepare_kriging(corner, model, search, points=points).estimate(centres).values
+    assert np.isfinite(values[:, 0]).tolist() == [True, False]
 
 
 def test_cokriging_with_unequal_sampling_matches_gstat(shared):
