@@ -3,6 +3,7 @@
 import json
 from dataclasses import dataclass
 
+from ...algorithms.errors import InputError
 from ...processing.requirements import REQUIREMENTS, Requirement
 from .child import run_python
 
@@ -43,11 +44,12 @@ _CRASH = (
 
 @dataclass(frozen=True)
 class Finding:
-    """`fault` is empty when all is well."""
+    """`fault` is empty when none is known. `untried` says why the library was not tried."""
 
     requirement: Requirement
     version: str | None
     fault: str
+    untried: str = ""
 
     @property
     def is_broken(self) -> bool:
@@ -57,26 +59,31 @@ class Finding:
 
 def diagnose() -> list[Finding]:
     present = [each.module for each in REQUIREMENTS if not each.fault()]
-    failures = _try([*present, _KERNEL] if "numba" in present else present)
+    failures: dict[str, str] = {}
+    steps, untried = [*present, _KERNEL] if "numba" in present else present, ""
+    try:
+        while steps:  # After a crash the later steps run in a new child.
+            states = _try(steps)
+            failures |= {step: reason for step, reason in states.items() if reason}
+            steps = [step for step in steps if step not in states]
+    except InputError as error:  # No fault of the libraries, which must not be replaced for it.
+        untried = str(error)
     if _KERNEL in failures:
         failures.setdefault("numba", failures[_KERNEL])
     findings = []
     for each in REQUIREMENTS:
         failure = failures.get(each.module)
         fault = f"{each.module} does not work: {failure}" if failure else each.fault()
-        findings.append(Finding(each, each.installed_version(), fault))
+        reason = untried if each.module in steps else ""
+        findings.append(Finding(each, each.installed_version(), fault, reason))
     return findings
 
 
 def _try(steps: list[str]) -> dict[str, str]:
-    """Why each failing step failed. After a crash the later steps run in a new child."""
-    if not steps:
-        return {}
+    """The steps that one child reached, each with why it failed or an empty text."""
     outcome = run_python(["-c", _TRIAL, *steps], _SECONDS)
     lines = [line for line in outcome.output.splitlines() if line.startswith("OREBODY ")]
     states = dict(json.loads(line.partition(" ")[2]) for line in lines)
     if not states:
-        return dict.fromkeys(steps, f"it could not be tried ({outcome.last_error})")
-    failures = {step: _CRASH if state is None else state for step, state in states.items()}
-    failures = {step: reason for step, reason in failures.items() if reason}
-    return failures | _try([step for step in steps if step not in states])
+        raise InputError(f"QGIS's Python did not start for the trial: {outcome.last_error}")
+    return {step: _CRASH if state is None else state for step, state in states.items()}

@@ -121,6 +121,12 @@ def _install(wanted: list[Finding]) -> tuple[str, list[Finding]]:
     return notice, diagnose()
 
 
+def _state(finding: Finding) -> str:
+    if finding.fault:
+        return f"<b>{html.escape(finding.fault)}</b>"
+    return "installed, not tried" if finding.untried else "works"
+
+
 def _page(findings: list[Finding], notice: str, ways: list[str]) -> str:
     is_ready = findings and not any(f.fault and not f.requirement.is_optional for f in findings)
     rows = "".join(
@@ -128,11 +134,12 @@ def _page(findings: list[Finding], notice: str, ways: list[str]) -> str:
             each.requirement.module,
             html.escape(each.version or "–"),
             each.requirement.purpose + (" (optional)" if each.requirement.is_optional else ""),
-            f"<b>{html.escape(each.fault)}</b>" if each.fault else "works",
+            _state(each),
         )
         for each in findings
     )
-    paragraphs = "".join(f"<p>{html.escape(text)}</p>" for text in (notice, *ways) if text)
+    texts = (notice, *{each.untried for each in findings}, *ways)
+    paragraphs = "".join(f"<p>{html.escape(text)}</p>" for text in texts if text)
     return (
         f"<h3>{'Orebody is ready.' if is_ready else 'Orebody cannot run yet.'}</h3>{paragraphs}"
         '<table cellpadding="4"><tr><th align="left">Library</th><th align="left">Version</th>'

@@ -1,6 +1,6 @@
 """Libraries installed for Orebody alone, in the QGIS profile.
 
-pip is held to QGIS's numpy and scipy, and neither is ever put here. What QGIS lacks goes last on
+pip is held to QGIS's numpy and scipy, and neither is ever replaced. What QGIS lacks goes last on
 the path. Only a replacement for a library that is too old or broken goes first.
 """
 

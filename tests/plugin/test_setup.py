@@ -57,6 +57,20 @@ def test_a_library_that_crashes_or_fails_to_load_is_named(tmp_path, monkeypatch)
     assert numba == ""
 
 
+@pytest.mark.parametrize("has_python", [True, False])
+def test_a_trial_that_cannot_start_blames_no_library(tmp_path, monkeypatch, has_python):
+    monkeypatch.setattr(diagnosis, "_TRIAL", "raise SystemExit('no QGIS here')")
+    if not has_python:
+        monkeypatch.setattr(sys, "executable", str(tmp_path / "qgis"))
+        monkeypatch.setattr(sys, "exec_prefix", str(tmp_path))
+    names = ["shapely", "absentee"]
+    monkeypatch.setattr(diagnosis, "REQUIREMENTS", [Requirement(n, (0, 1), "") for n in names])
+    shapely, absentee = diagnosis.diagnose()
+    assert not shapely.fault
+    assert ("no QGIS here" if has_python else "not found") in shapely.untried
+    assert absentee.fault == "absentee is not installed"
+
+
 def write_wheel(folder, name, version, *requires):
     record = f"{name}-{version}.dist-info"
     lines = [f"Name: {name}", f"Version: {version}", *(f"Requires-Dist: {r}" for r in requires)]
