@@ -10,7 +10,7 @@ from ...algorithms.grade_control.economics import Blocks, Deduction, Economics, 
 from ...algorithms.grade_control.variables import OWN_VARIABLES, grade_variables
 from ...formats.block_model import BlockModel
 from ..job import Job
-from .rock import BlockTonnes, chosen_grades
+from .rock import BlockTonnes, GradeReader, chosen_grades
 
 _COSTS = ("PROCESSING_COST", "ORE_MINING_COST", "WASTE_MINING_COST")
 _SPELLINGS = {
@@ -30,9 +30,10 @@ class Valuation:
     products: tuple[Product, ...]
     weighing: BlockTonnes
     grades: tuple[str, ...]
+    reader: GradeReader
 
     def read(self, model: BlockModel, bench: int, rows: slice = slice(None)) -> Blocks:
-        grades = {name: model.read_bench(name, bench, rows) for name in self.grades}
+        grades = {name: self.reader.read(model, name, bench, rows) for name in self.grades}
         for product in self.products:
             product.check_grades(grades[product.variable])
         return Blocks(self.weighing.read(model, bench, rows), grades)
@@ -42,10 +43,11 @@ def read_valuation(job: Job, model: BlockModel) -> Valuation:
     """`model` is the input, or the first of its realizations."""
     products = tuple(_product(job, model, row) for row in job.matrix("PRODUCTS"))
     deductions = tuple(_deduction(job, model, row) for row in job.matrix("DEDUCTIONS"))
+    reader = GradeReader(job)
     if products:
         economics = _from_prices(job, products, deductions)
     else:
-        economics = _from_cutoff(job, model, deductions)
+        economics = _from_cutoff(job, model, deductions, reader)
     if taken := [name for name in economics.variables if name in OWN_VARIABLES]:
         raise InputError(
             f"'{taken[0]}' in '{model.name}' is a result of grade control, not a grade. "
@@ -55,7 +57,7 @@ def read_valuation(job: Job, model: BlockModel) -> Valuation:
         job.log(line)
     weighing = BlockTonnes(job, model)
     grades = dict.fromkeys([*economics.variables, *chosen_grades(job, model, weighing.variables)])
-    return Valuation(economics, products, weighing, tuple(grades))
+    return Valuation(economics, products, weighing, tuple(grades), reader)
 
 
 def _from_prices(
@@ -78,7 +80,9 @@ def _from_prices(
     return Economics.from_prices(products, processing, ore, waste, deductions)
 
 
-def _from_cutoff(job: Job, model: BlockModel, deductions: tuple[Deduction, ...]) -> Economics:
+def _from_cutoff(
+    job: Job, model: BlockModel, deductions: tuple[Deduction, ...], reader: GradeReader
+) -> Economics:
     if costs := [name for name in _COSTS if job.optional_number(name)]:
         raise InputError(
             f"{job.label(costs[0])} needs {job.label('PRODUCTS')}. Fill in that table, or clear "
@@ -86,18 +90,23 @@ def _from_cutoff(job: Job, model: BlockModel, deductions: tuple[Deduction, ...])
         )
     grades = grade_variables(model.variables, model.codes)
     variable = model.variable(job.text("VARIABLE"), next(iter(grades), None))
+    if not (grades or job.given("VARIABLE") or model.is_plain_raster):
+        job.warn(
+            f"No variable of '{model.name}' is named like a grade, so the cutoff applies to "
+            f"'{variable}'. Set {job.label('VARIABLE')} if that is wrong."
+        )
     cutoff = job.optional_number("CUTOFF")
     if cutoff is None:
-        cutoff = _mean_grade(job, model, variable)
+        cutoff = _mean_grade(job, model, variable, reader)
         job.warn(f"Neither a cutoff nor prices were given, so the mean, {cutoff:g}, is the cutoff.")
     return Economics.from_cutoff(variable, cutoff, deductions)
 
 
-def _mean_grade(job: Job, model: BlockModel, variable: str) -> float:
+def _mean_grade(job: Job, model: BlockModel, variable: str, reader: GradeReader) -> float:
     total, count = 0.0, 0
     for bench in range(model.grid.benches):
         job.runner.check()
-        values = model.read_bench(variable, bench)
+        values = reader.read(model, variable, bench)
         known = values[np.isfinite(values)]
         total, count = total + known.sum(dtype=float), count + known.size
     if not count:

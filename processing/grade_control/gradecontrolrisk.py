@@ -105,6 +105,11 @@ def _read_classification(job: Job, reference: BlockModel) -> FixedReader | None:
         return None
     model = job.aligned_model("CLASSIFICATION", reference)
     variable = model.variable(job.text("CLASS_VARIABLE"), CLASS)
+    if variable != CLASS and not job.given("CLASS_VARIABLE"):
+        job.warn(
+            f"'{model.name}' has no variable '{CLASS}', so '{variable}' is scored, with 1 and 3 "
+            f"for the plant. Set {job.label('CLASS_VARIABLE')} if that is wrong."
+        )
 
     def read(bench: int) -> Floats:
         classes = model.read_bench(variable, bench)

@@ -10,6 +10,7 @@ from ...algorithms.arrays import Floats, Objects
 from ...algorithms.blocks.polygons import bench_indices, label_blocks
 from ...algorithms.errors import InputError
 from ...algorithms.grade_control.stages import Stages
+from ...algorithms.grid import Grid
 from ...formats.block_model import BlockModel
 from ...formats.columns import Role, find_column
 from ...formats.schedule import BENCH, LARGEST_NUMBER, PERIOD
@@ -36,6 +37,7 @@ def read_outlines(
         f"{model.grid.floor(model.grid.benches - 1):g}": (benches < 0) & ~on_every_bench,
     }
     usable = _set_aside(job, layer.name, faults)
+    _check_levels(job, layer.name, floors[usable & ~on_every_bench], model.grid)
     order = np.flatnonzero(usable)[np.argsort(numbers[usable], kind="stable")]
 
     @functools.lru_cache(maxsize=1)
@@ -102,6 +104,18 @@ def _floors(job: Job, table: Table, polygons: Objects, model: BlockModel) -> Flo
         return nowhere
     job.log(f"Each polygon's bench is the one that holds its {source}.")
     return floors
+
+
+def _check_levels(job: Job, name: str, floors: Floats, grid: Grid) -> None:
+    """Bench numbers 1, 2 and 3 would all fall in the lowest bench of a model that starts at 0."""
+    levels = np.unique(floors[floors % 1 == 0])
+    benches, counts = np.unique(bench_indices(levels, grid), return_counts=True)
+    if len(benches) < len(levels):
+        job.warn(
+            f"Polygons of '{name}' at {counts.max()} different levels all fall in the bench "
+            f"{grid.bench_name(int(benches[counts.argmax()]))}, and are used together. Levels must "
+            "be the elevations of floors, not bench numbers."
+        )
 
 
 def _set_aside(job: Job, name: str, faults: dict[str, np.ndarray]) -> np.ndarray:

@@ -13,10 +13,7 @@ from ...algorithms.grade_control.variables import PROBABILITY, PROFIT
 from ...algorithms.runner import Runner
 from ...formats.block_model import BlockModel
 from ..job import Job
-from .rock import BlockTonnes, chosen_grades
-
-# Files mark blocks without a value by 1E31 or the least float, and do not always say so.
-_NO_VALUE = 1e30
+from .rock import BlockTonnes, GradeReader, chosen_grades, known
 
 
 class ProfitModel:
@@ -24,14 +21,13 @@ class ProfitModel:
         self.model, self.grid, self.stages = model, model.grid, stages
         self.variable = model.variable(job.text("VARIABLE"), find_name(PROFIT, model.variables))
         job.log(f"Profit is '{self.variable}' of '{model.name}': {self.grid}.")
-        self.weighing = BlockTonnes(job, model)
+        self.weighing, self._reader = BlockTonnes(job, model), GradeReader(job)
         self.grades = chosen_grades(job, model, (self.variable, *self.weighing.variables))
         if PROBABILITY in model.variables:
             self.grades.append(PROBABILITY)
 
     def profit_and_stages(self, number: int) -> tuple[Floats, Floats]:
-        profit = self.model.read_bench(self.variable, number)
-        return self.stages.apply(number, np.where(np.abs(profit) < _NO_VALUE, profit, np.nan))
+        return self.stages.apply(number, known(self.model.read_bench(self.variable, number)))
 
     def benches(self, runner: Runner) -> Iterator[tuple[int, Bench, Runner]]:
         """Each bench that has blocks, with its number and its share of the progress."""
@@ -42,7 +38,7 @@ class ProfitModel:
             if outside.all():
                 continue
             tonnes = self.weighing.read(self.model, number)
-            grades = {name: self.model.read_bench(name, number) for name in self.grades}
+            grades = {name: self._reader.read(self.model, name, number) for name in self.grades}
             for values in (tonnes, *grades.values()):
                 values[outside] = np.nan
             bench = Bench(profit, tonnes, grades, stages)

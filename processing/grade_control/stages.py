@@ -26,6 +26,11 @@ def read_stages(job: Job, model: BlockModel) -> Stages:
     if job.given("STAGES") or job.given("STAGE_VARIABLE"):
         read, names = _read_numbers(job, model, "STAGES", "STAGE_VARIABLE", STAGE)
         return Stages(read, names, is_limit=is_limit)
+    if unused := [name for name in model.variables if name_score(name, STAGE)]:
+        job.log(
+            f"'{unused[0]}' of '{model.name}' is not used, so units may cross pit stages. To keep "
+            f"them apart, name it as {job.label('STAGE_VARIABLE')}."
+        )
     return Stages.none(model.grid)
 
 

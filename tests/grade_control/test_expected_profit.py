@@ -138,3 +138,20 @@ def test_densities_are_per_cubic_metre_in_a_crs_in_feet(process, tmp_path, given
     results = process("expectedprofit", INPUT=path, CUTOFF=0.5, DENSITY=given)
     assert results["ORE_TONNES"] == pytest.approx(2831.6847 * density)
     assert "0.3048 m" in process.log
+
+
+@pytest.mark.parametrize("code", [-99, -999.25, -1e21, 1e31, -3.4e38])
+def test_missing_value_codes_are_not_grades_or_densities(process, tmp_path, code):
+    variables = {"Au": [1, code, 3, -0.5, 9], "Ag": [code, 4, 4, 4, 4], "density": [2] * 4 + [code]}
+    model = write_model(tmp_path / "coded.tif", **variables)
+    result = read_model(process("expectedprofit", INPUT=model, CUTOFF=0.5)["OUTPUT"])
+    np.testing.assert_equal(result["profit"].ravel(), [1, np.nan, 5, -2, np.nan])
+    assert np.isnan(result["Ag"].flat[0])
+    assert sum("missing-value codes" in warning for warning in process.warnings) == 2
+    process("expectedprofit", INPUT=model)
+    assert "the mean, 3.12, is the cutoff" in process.log
+
+
+def test_a_cutoff_on_a_model_without_grades_is_pointed_out(process, tmp_path):
+    process("expectedprofit", INPUT=write_model(tmp_path / "new.tif", domain=[1, 2]), CUTOFF=1.5)
+    assert "the cutoff applies to 'domain'" in process.warnings[0]

@@ -131,3 +131,10 @@ def test_bad_input(process, risk, tmp_path):
     assert "SPACING" in refused(SPACING="0")
     assert "not a classification" in refused(CLASSIFICATION=tmp_path / "set/realization_001.tif")
     assert "not a finished set" in refused(INPUT=tmp_path)
+
+
+def test_a_classification_without_classes_is_pointed_out(process, tmp_path):
+    folder = write_realizations(tmp_path / "two", V=np.array([[1.0, 1, 0, 0], [1, 0, 1, 1]]))
+    blocks = write_model(tmp_path / "blocks.tif", domain=[1, 1, 1, 1])
+    process("gradecontrolrisk", INPUT=folder, CUTOFF=0.5, CLASSIFICATION=blocks, EFFORT=0)
+    assert "'domain' is scored" in process.warnings[0]

@@ -156,3 +156,16 @@ def test_bad_stages(process, deposit, tmp_path):
     assert "not both" in refused(STAGES=deposit, STAGE_POLYGONS=far)
     assert "whole numbers" in refused(STAGE_VARIABLE="profit")
     assert "same block model" in refused(STAGES=write_model(tmp_path / "other.tif", stage=[1]))
+
+
+def test_stages_that_are_unused_or_on_numbered_benches_are_pointed_out(process, tmp_path):
+    grid = Grid((1000, 2000, 0), GRID.size, GRID.counts)
+    profit = exact.patchy_profit(0, grid.shape)
+    model = write_model(tmp_path / "low.tif", grid, profit=profit, pushback=STAGES)
+    process("fgc", INPUT=model, EFFORT=0)
+    assert "'pushback' of 'low.tif' is not used" in process.log
+    outlines = exact.write_outlines(
+        tmp_path / "pits.geojson", pits(30, 50), stage=[1, 1], bench=[1, 2]
+    )
+    process("fgc", INPUT=model, STAGE_POLYGONS=outlines, EFFORT=0)
+    assert "2 different levels all fall in the bench 0-5" in process.warnings[0]
