@@ -48,10 +48,6 @@ class SetupDialog(QDialog):
             layout.addWidget(widget)
         self._start("Trying each library…", lambda: ("", diagnose()))
 
-    @property
-    def is_busy(self) -> bool:
-        return self._work is not None
-
     def _wanted(self) -> list[Finding]:
         """What Install would fetch. numpy, and any scipy that QGIS has, are QGIS's to mend."""
         return [
