@@ -26,6 +26,7 @@ def read_outlines(
     layer = read_layer(job, parameter, model.crs)
     if layer.geometries is None:
         raise InputError(f"'{layer.name}' has no geometry. Choose a layer of polygons.")
+    _check_filter(job, parameter)
     polygons = _enclosed(layer.geometries)
     numbers, names = _numbering(job, layer.table, role)
     floors = _floors(job, layer.table, polygons, model)
@@ -50,6 +51,15 @@ def read_outlines(
         return label(tuple(order[(on_every_bench | (benches == bench))[order]].tolist()))
 
     return Stages(read, names, role.label, is_limit)
+
+
+def _check_filter(job: Job, parameter: str) -> None:
+    layer = job.algorithm.parameterAsVectorLayer(job.parameters, parameter, job.context)
+    if layer is not None and '"bench"' in layer.subsetString().casefold():
+        job.warn(
+            f"'{layer.name()}' is filtered by bench, so its other polygons are not used. If the "
+            "review dock set that filter, close the dock and run again."
+        )
 
 
 def _enclosed(geometries: Objects) -> Objects:
