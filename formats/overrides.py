@@ -1,4 +1,4 @@
-"""Review overrides as the JSON text that a QGIS project keeps. See docs/formats.md."""
+"""Review overrides as the JSON text that a QGIS project keeps. See docs/formats/README.md."""
 
 import dataclasses
 import json

@@ -16,6 +16,7 @@ from ...formats.realizations import Realizations
 from . import figures, scratch, stacking
 from .exports import Export, export
 from .model_layers import ModelLayer, realization_name
+from .notices import notices
 from .panel import Panel
 from .picker import Picker
 from .state import Review
@@ -52,7 +53,7 @@ class ReviewDock(QgsDockWidget):
             message = str(error)
         self._show_map_controls()
         self._show_review()
-        message = message or self._standing_message()
+        message = "\n".join(filter(None, [message, *notices(self.review)]))
         self.panel.message.setText(message)
         self.panel.message.setVisible(bool(message))
 
@@ -200,20 +201,6 @@ class ReviewDock(QgsDockWidget):
                 state = Qt.CheckState.Checked if is_kept else Qt.CheckState.Unchecked
                 combo.addItemWithCheckState(layer.name(), state, layer.id())
         combo.blockSignals(False)
-
-    def _standing_message(self) -> str:
-        if self.review.shown is None:
-            return "Add a block model to the project, or open Plugins > Orebody > Open the demo."
-        if self.review.reviewed is None:
-            return (
-                "To review destinations, add a result of feasibility grade control or dig limits."
-            )
-        if stale := self.review.stale_overrides():
-            return (
-                f"This bench has changed since {len(stale)} of its overrides were made, so they "
-                "are not applied. They stay in the audit table."
-            )
-        return ""
 
 
 def _list(combo: QComboBox, names: Sequence[str], current: str | int) -> None:

@@ -13,6 +13,7 @@ from ...formats.overrides import audit_columns
 from ...formats.staging import Staging
 from .dig_plan import write_dig_plan
 from .state import Review
+from .store import read_overrides
 
 
 class Export(enum.Enum):
@@ -27,6 +28,7 @@ class Export(enum.Enum):
 
 def export(review: Review, kind: Export, destination: Path) -> None:
     """A failure leaves any earlier file as it was."""
+    review.confirm_bench()
     staging = Staging()
     try:
         _write(review, kind, staging.file(destination))
@@ -52,7 +54,7 @@ def _write(review: Review, kind: Export, path: Path) -> None:
 
 
 def _write_audit(review: Review, path: Path) -> None:
-    columns = audit_columns(review.overrides)
+    columns = audit_columns(read_overrides(review.project))
     # The byte-order mark makes spreadsheets read reasons with accents rightly.
     with path.open("w", newline="", encoding="utf-8-sig") as file:
         writer = csv.writer(file)

@@ -9,6 +9,7 @@ from qgis.PyQt.QtXml import QDomDocument
 
 from ...algorithms.errors import InputError
 from ...algorithms.grade_control.classes import CLASS_COLOURS, CLASS_NAMES
+from ...algorithms.grade_control.variables import CLASS, PROFIT, UNIT
 from ...algorithms.grid import Grid
 from ...formats.block_model import BlockModel
 from ...formats.block_style import Legend, class_legend, ramp_legend, style_document
@@ -29,7 +30,8 @@ class ModelLayer:
 
     @property
     def is_reviewable(self) -> bool:
-        return {"class", "profit"} <= set(self.variables)
+        """A resource model may have a `class` too, whose 1, 2 and 3 are not destinations."""
+        return {CLASS, UNIT, PROFIT} <= set(self.variables)
 
     @property
     def variable(self) -> str:
@@ -72,7 +74,7 @@ class ModelLayer:
 
     def legend(self, variable: str) -> Legend:
         """One set of colours for all benches, so that they can be compared."""
-        if variable == "class":
+        if variable == CLASS and self.is_reviewable:
             return class_legend(CLASS_NAMES, CLASS_COLOURS)
         with BlockModel(self.path) as model:
             if variable in model.codes:

@@ -1,9 +1,12 @@
 """What is drawn over what: survey and pit stages, then the review, then the models."""
 
+import json
 import re
 from collections.abc import Sequence
 
 from qgis.core import (
+    QgsLayerTreeGroup,
+    QgsLayerTreeLayer,
     QgsMapLayer,
     QgsProject,
     QgsRenderContext,
@@ -12,6 +15,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import Qt
 
 _ON_TOP = "orebody/on_top"
+_HOME, _FADED = "orebody/home_group", "orebody/faded"
 _USUALLY_ON_TOP = re.compile(r"survey|pick.?up|stage|pit\b|crest|\btoes?\b", re.IGNORECASE)
 _SEE_THROUGH = 0.35
 
@@ -44,8 +48,28 @@ def restack(
         _raise_above(project, layer, covering)
         covering.append(layer)
     for layer in reversed(_drawn_order(project)):
-        if is_kept_on_top(layer) and _raise_above(project, layer, covering):
-            _make_see_through(layer)
+        if is_kept_on_top(layer):
+            home = _home(project.layerTreeRoot().findLayer(layer.id()))
+            if _raise_above(project, layer, covering):
+                _make_see_through(layer)
+                if home and not layer.customProperty(_HOME):
+                    layer.setCustomProperty(_HOME, home)
+
+
+def put_back(project: QgsProject) -> None:
+    """Return raised layers to their groups and their opacity, unless the user has changed those."""
+    root = project.layerTreeRoot()
+    for layer in _drawn_order(project):
+        if layer.customProperty(_FADED) and layer.opacity() == _SEE_THROUGH:
+            layer.setOpacity(1)
+            layer.triggerRepaint()
+        node = root.findLayer(layer.id())
+        if (home := layer.customProperty(_HOME)) and node.parent().parent() is None:
+            names, index = json.loads(home)
+            if (group := _find_group(root, names)) is not None:
+                _move(node, group, min(index, len(group.children())))
+        for key in (_HOME, _FADED):
+            layer.removeCustomProperty(key)
 
 
 def set_visible(project: QgsProject, layer: QgsMapLayer, is_visible: bool) -> None:
@@ -76,11 +100,32 @@ def _raise_above(project: QgsProject, layer: QgsMapLayer, others: Sequence[QgsMa
     while below.parent().parent() is not None:
         below = below.parent()
     old = root.findLayer(layer.id())
-    new = old.clone()
-    new.setItemVisibilityChecked(old.isVisible())
-    root.insertChildNode(root.children().index(below), new)
-    old.parent().removeChildNode(old)
+    old.setItemVisibilityChecked(old.isVisible())
+    _move(old, root, root.children().index(below))
     return True
+
+
+def _move(node: QgsLayerTreeLayer, group: QgsLayerTreeGroup, index: int) -> None:
+    # The copy goes in first, or QGIS would drop the layer from the project.
+    group.insertChildNode(index, node.clone())
+    node.parent().removeChildNode(node)
+
+
+def _home(node: QgsLayerTreeLayer) -> str:
+    """The groups around the layer and its place in the innermost, or empty if it is in none."""
+    names: list[str] = []
+    group = node.parent()
+    index = group.children().index(node)
+    while group.parent() is not None:
+        names, group = [group.name(), *names], group.parent()
+    return json.dumps([names, index]) if names else ""
+
+
+def _find_group(root: QgsLayerTreeGroup, names: Sequence[str]) -> QgsLayerTreeGroup | None:
+    if not names:
+        return root
+    groups = (group for group in root.findGroups() if group.name() == names[0])
+    return next((_find_group(group, names[1:]) for group in groups), None)
 
 
 def _make_see_through(layer: QgsMapLayer) -> None:
@@ -95,3 +140,4 @@ def _make_see_through(layer: QgsMapLayer) -> None:
         for part in parts
     ):
         layer.setOpacity(_SEE_THROUGH)
+        layer.setCustomProperty(_FADED, "yes")

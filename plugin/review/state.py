@@ -4,6 +4,7 @@ import numpy as np
 from qgis.core import QgsProject
 
 from ...algorithms.arrays import Booleans, Floats
+from ...algorithms.errors import InputError
 from ...algorithms.grade_control import variables as names
 from ...algorithms.grade_control.review import OptimisedBench, Override, Pick
 from ...formats.block_model import BlockModel
@@ -96,6 +97,7 @@ class Review:
             self.selection = self.selection & ~picked
 
     def send(self, to_plant: bool, reason: str) -> None:
+        self.confirm_bench()
         if self.reviewed is not None and self.bench is not None:
             model = self.reviewed.path.name
             store.add_override(self.project, model, self.bench, self.selection, to_plant, reason)
@@ -105,6 +107,22 @@ class Review:
         if self.bench is not None:
             store.undo_override(self.project, self.bench)
             self._apply_overrides()
+
+    def confirm_bench(self) -> None:
+        """Read the file and the overrides again: a script or a batch run may have replaced it."""
+        if self.reviewed is None or self.bench is None:
+            return
+        with BlockModel(self.reviewed.path) as model:
+            is_same = model.grid.matches(self.reviewed.grid)
+        basis = self.bench.basis
+        if is_same:
+            self._open_bench()
+        if not is_same or self.bench.basis != basis:
+            self.reload()
+            raise InputError(
+                "Another run has replaced this result, so nothing was done. Look at the bench "
+                "as it now is, and try again."
+            )
 
     def stale_overrides(self) -> list[Override]:
         """Those made on this bench of this file before another run replaced it."""
@@ -130,6 +148,7 @@ class Review:
         self.forget_layers()
         bench_filter.show_all_benches(self.project)
         self.project.removeMapLayers([each.id() for each in overlays.overlay_layers(self.project)])
+        stacking.put_back(self.project)
         if self.project.readEntry(*PLACE)[1]:
             self.project.removeEntry(*PLACE)
 
