@@ -17,6 +17,11 @@ from .scores import mix_and_look_up, normal_scores
 
 METHODS = ("scores", "ppmt", "logratio", "logratio_ppmt")
 _FEWEST_ASSAYS = 3
+_LARGEST_MEAN, _LARGEST_VARIANCE = 0.3, 2.0
+_NO_PURSUIT = (
+    "PPMT was left out, because it could not make these samples Gaussian and would bias the "
+    "grades. That happens when one grade is nearly a function of another: leave that one out."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,12 +95,17 @@ def fit_transform(
 
     correlations = score_correlations(scores, weights, variables)
     pursuit = None
+    setbacks: tuple[str, ...] = ()
     if "ppmt" in settings.method and len(variables) > 1:
         steps, points = fit_pursuit(scores, correlations, weights, generator, runner.part(0, 0.4))
         known = Known(scores, points, weights, tables)
-        pursuit, tables, scores = calibrate(steps, known, runner.part(0.4, 1))
-        # The steps are calibrated for standard normal points, so MAF may only turn them.
-        correlations = np.eye(len(variables))
+        steps, calibrated_tables, points = calibrate(steps, known, runner.part(0.4, 1))
+        if _is_standard(points, weights):
+            pursuit, tables, scores = steps, calibrated_tables, points
+            # The steps are calibrated for standard normal points, so MAF may only turn them.
+            correlations = np.eye(len(variables))
+        else:
+            setbacks = (_NO_PURSUIT,)
     if settings.maf is not None:
         maf, lag = np.asarray(settings.maf, float), None
     elif len(variables) == 1:
@@ -103,7 +113,14 @@ def fit_transform(
     else:
         maf, lag = fit_maf(scores, correlations, coordinates, settings.lag)
     transform = Transform(variables, tables, maf, pursuit, log_ratios)
-    return FittedTransform(transform, scores @ maf, lag, _notes(samples, transform, lag))
+    return FittedTransform(transform, scores @ maf, lag, _notes(samples, transform, lag) + setbacks)
+
+
+def _is_standard(points: Floats, weights: Floats) -> bool:
+    """Whether the points are near enough to standard normal to condition a simulation."""
+    mean = np.linalg.norm(np.average(points, axis=0, weights=weights), np.inf)
+    variance = np.linalg.eigvalsh(np.cov(points.T, aweights=weights, bias=True))[-1]
+    return bool(mean <= _LARGEST_MEAN and variance <= _LARGEST_VARIANCE)
 
 
 def _check(samples: Samples, settings: TransformSettings) -> None:

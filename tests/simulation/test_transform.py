@@ -177,6 +177,16 @@ def test_ppmt_keeps_the_correlations_that_a_few_outliers_make():
     assert error("ppmt") < 0.1
 
 
+def test_ppmt_never_biases_the_factors_of_a_grade_that_follows_another():
+    generator = np.random.default_rng(0)
+    hidden = generator.normal(size=(2, 150))[0] + 0.5
+    values = np.column_stack([np.maximum(hidden, 0), np.exp(0.7 * hidden)])
+    samples = Samples(generator.uniform(0, 100, (150, 3)), values, ("H", "Q"))
+    fitted = fit_transform(samples, TransformSettings("ppmt"))
+    assert fitted.factors.mean(axis=0) == pytest.approx(0, abs=0.1)
+    assert "PPMT was left out" in " ".join(fitted.notes)
+
+
 def test_selective_assaying_does_not_bias_the_histogram():
     first, second = fields(lattice(), (15, 15), seed=3).T
     full = np.column_stack([first, 0.8 * first + 0.6 * second])
