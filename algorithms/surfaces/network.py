@@ -20,6 +20,9 @@ EDGE, CREASE, FAULT = 1, 2, 4
 
 _BYTES_PER_POINT = 1000
 _MOST_CROSSINGS = 2_000_000
+# A knot of points barely further apart than the tolerance can block a line. Widening it by each
+# of these factors in turn merges the knot.
+_WIDENINGS = (1, 10, 100, 1000)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +62,15 @@ class Network:
         """In plan, as `[triangle, side]`."""
         x, y = self.vertices[self.triangles, 0], self.vertices[self.triangles, 1]
         return np.hypot(x - np.roll(x, -1, axis=1), y - np.roll(y, -1, axis=1))
+
+    def plan_area(self) -> float:
+        """From the outer sides alone."""
+        triangle, side = np.nonzero(self.twins < 0)
+        starts, ends = (
+            self.vertices[self.triangles[triangle, corner]] - self.vertices[0]
+            for corner in (side, (side + 1) % 3)
+        )
+        return float(plan_cross(starts, ends).sum() / 2)
 
     def without_long_edges(self, max_edge: float | None) -> "Network":
         """Drop the triangles with a side longer than `max_edge` that is not part of a line."""
@@ -120,11 +132,26 @@ def build_network(
     segments, marks = _segments(lines, len(points))
     points = np.vstack([points, *(line for line, _ in lines)])
     require_area(points)
-    network, blocked = _triangulate(points, segments, marks, runner)
+    tolerance = plan_tolerance(points)
+    network, blocked = _triangulate(points, segments, marks, tolerance, runner)
     if len(blocked):
         points = np.vstack([points, _crossings(points, segments, blocked, runner)])
-        network, _ = _triangulate(points, segments, marks, runner)
+        for factor in _WIDENINGS:
+            network, blocked = _triangulate(points, segments, marks, factor * tolerance, runner)
+            if not len(blocked):
+                break
     return network
+
+
+def require_covered(found: float, area: shapely.Geometry) -> None:
+    """Refuse triangles whose plan area is not that of `area`, beyond what merging can explain."""
+    slack = _WIDENINGS[-1] * plan_tolerance(np.reshape(area.bounds, (2, 2))) * area.length
+    if abs(found - area.area) > slack:
+        raise InputError(
+            f"The triangles cover {found:,.6g} in plan where they should cover {area.area:,.6g}, "
+            "because points or lines lie too close together to be told apart. Round their "
+            "coordinates, for example with 'Snap points to grid'."
+        )
 
 
 def _segments(lines: Sequence[tuple[Floats, int]], first: int) -> tuple[Integers, Integers]:
@@ -136,7 +163,7 @@ def _segments(lines: Sequence[tuple[Floats, int]], first: int) -> tuple[Integers
 
 
 def _triangulate(
-    points: Floats, segments: Integers, marks: Integers, runner: Runner
+    points: Floats, segments: Integers, marks: Integers, tolerance: float, runner: Runner
 ) -> tuple[Network, Integers]:
     require_memory(
         len(points) * _BYTES_PER_POINT,
@@ -149,7 +176,7 @@ def _triangulate(
     rank[order] = np.arange(len(order))
     points = points[order]
     centre = (points[:, :2].min(axis=0) + points[:, :2].max(axis=0)) / 2
-    delaunay = Delaunay(points[:, :2] - centre, plan_tolerance(points), runner)
+    delaunay = Delaunay(points[:, :2] - centre, tolerance, runner)
     hull = hull_ring(points)
     delaunay.constrain(np.column_stack([hull, np.roll(hull, -1)]), np.full(len(hull), EDGE), runner)
     blocked = delaunay.constrain(rank[segments], marks, runner)
@@ -167,7 +194,9 @@ def _triangulate(
         vertices[disagree, :2],
         len(blocked),
     )
-    return network.select(delaunay.enclosed()), blocked
+    network = network.select(delaunay.enclosed())
+    require_covered(network.plan_area(), shapely.Polygon(points[hull, :2]))
+    return network, blocked
 
 
 def _mean_values(vertex: Integers, values: Floats) -> tuple[Floats, Booleans]:

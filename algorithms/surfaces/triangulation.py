@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..runner import Runner, spans
 from .faces import centred_in, ring_vertices
 from .mesh import Mesh
-from .network import CREASE, EDGE, Network, build_network
+from .network import CREASE, EDGE, Network, build_network, require_covered
 from .surface import TriangulatedSurface
 
 
@@ -77,4 +77,8 @@ def _pieces(mesh: Mesh, boundary: shapely.Geometry, runner: Runner) -> Floats:
     vertices[off, 2] = vertices[~off, 2][KDTree(vertices[~off, :2]).query(vertices[off, :2])[1]]
     corners = vertices[network.triangles]
     covered = ~np.isnan(surface.at(corners.mean(axis=1)))
-    return corners[covered & centred_in(boundary, corners)]
+    corners = corners[covered & centred_in(boundary, corners)]
+    due = shapely.union_all(shapely.polygons(mesh.corners[:, :, :2])).intersection(near)
+    if due.area:
+        require_covered(shapely.area(shapely.polygons(corners[:, :, :2])).sum(), due)
+    return corners

@@ -6,6 +6,7 @@ import shapely
 from scipy.spatial import Delaunay
 
 from orebody.algorithms.errors import InputError
+from orebody.algorithms.surfaces import network
 from orebody.algorithms.surfaces.faces import face_triangles
 from orebody.algorithms.surfaces.mesh import Mesh
 from orebody.algorithms.surfaces.surface import TriangulatedSurface
@@ -100,6 +101,30 @@ def test_a_boundary_through_the_points_and_one_that_misses_them():
     assert len(triangulate(points, boundary=corner).mesh.triangles) == 150
     with pytest.raises(InputError, match="boundary holds no part"):
         triangulate(points, boundary=shapely.box(200, 0, 300, 100))
+
+
+def knotted(seed):
+    """Points, lines and a boundary on a few places, each missed by about the tolerance."""
+    rng = np.random.default_rng(seed)
+
+    def places(count):
+        angles = rng.integers(0, 24, count) * np.pi / 12
+        ring = np.c_[np.cos(angles), np.sin(angles)] * rng.choice([0, 25, 50], count)[:, None]
+        return lifted(ring + rng.normal(0, 1e-7, (count, 2))) + FAR
+
+    points, lines = places(30), [places(3) for _ in range(4)]
+    boundary = shapely.multipoints(places(5)[:, :2]).convex_hull
+    inside = shapely.multipoints(np.vstack([points, *lines])).convex_hull & boundary
+    return points, {"breaklines": lines, "boundary": boundary}, inside.area
+
+
+@pytest.mark.parametrize("seed", [108, 142, 157, 1177])
+def test_knots_of_close_points_lose_no_area_and_never_in_silence(seed, monkeypatch):
+    points, limits, area = knotted(seed)
+    assert triangulate(points, **limits).mesh.normals[:, 2].sum() == pytest.approx(area)
+    monkeypatch.setattr(network, "_WIDENINGS", (1,))
+    with pytest.raises(InputError, match="where they should cover"):
+        triangulate(points, **limits)
 
 
 @pytest.mark.parametrize("axes", [[0, 1, 2], [2, 0, 1], [0, 2, 1]])
