@@ -85,8 +85,11 @@ class Collector:
         owners = np.repeat(np.arange(len(self._sizes)), list(map(len, self._sizes)))
         corners, faces = split_faces(np.concatenate(self._corners), sizes, self.runner)
         meshes = gather_meshes(corners, owners[faces], self._names, self.runner)
-        if flat := len(corners) + (sizes < 3).sum() - sum(len(mesh.triangles) for mesh in meshes):
-            self.notes.append(f"{flat:,} face(s) with under three different corners were left out.")
+        if lost := len(corners) + (sizes < 3).sum() - sum(len(mesh.triangles) for mesh in meshes):
+            self.notes.append(
+                f"{lost:,} face(s) with under three different corners, or that repeat another, "
+                "were left out."
+            )
         lines = [string for string in self._strings if len(string.vertices) > 1]
         points = [string for string in self._strings if len(string.vertices) == 1]
         return Drawing(meshes, lines, points, self.notes)

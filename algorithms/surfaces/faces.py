@@ -89,7 +89,7 @@ def gather_meshes(
     for owner in np.flatnonzero(counts >= 4):
         runner.check()
         span = slice(ends[owner] - counts[owner], ends[owner])
-        mesh = Mesh.from_corners(corners[span], names[owner])
+        mesh = Mesh.from_corners(corners[span], names[owner]).without_repeats()
         if mesh.is_watertight:
             meshes.append(mesh)
             is_loose[span] = False
@@ -97,7 +97,7 @@ def gather_meshes(
     for name, number in numbers.items():
         runner.check()
         if (chosen := groups == number).any():
-            meshes.append(Mesh.from_corners(corners[chosen], name))
+            meshes.append(Mesh.from_corners(corners[chosen], name).without_repeats())
     return sorted((mesh for mesh in meshes if len(mesh.triangles)), key=lambda m: numbers[m.name])
 
 

@@ -92,6 +92,17 @@ class Mesh:
         is_cavity = _nesting_depths(mesh.corners, shell) % 2 == 1
         return mesh._reversed(((volumes < 0) != is_cavity)[shell])
 
+    def without_repeats(self) -> "Mesh":
+        """One of each triangle, unless that opens edges, as at a wall between parts of a solid."""
+        keys = np.sort(self.triangles, axis=1)
+        order = np.lexsort(keys.T)
+        starts = np.flatnonzero(np.diff(keys[order], axis=0, prepend=-1).any(axis=1))
+        if len(starts) == len(keys):
+            return self
+        single = self.select(np.sort(order[starts]))
+        has_outside = (np.diff(starts, append=len(keys)) % 2).any()
+        return self if has_outside and len(self.open_edges) < len(single.open_edges) else single
+
     def select(self, triangles: np.ndarray) -> "Mesh":
         """Some triangles, by mask or number, with only the vertices that they use."""
         used, numbers = np.unique(self.triangles[triangles].ravel(), return_inverse=True)

@@ -28,3 +28,16 @@ def test_a_missing_triangle_leaves_three_open_edges_and_no_volume():
     mesh = Mesh.from_corners(cube(2, 0)[1:])
     assert (len(mesh.open_edges), mesh.is_watertight, mesh.area) == (3, False, 22)
     assert np.isnan(mesh.volume)
+
+
+def test_repeated_triangles_count_once_unless_they_part_two_solids():
+    def cleaned(*parts):
+        return Mesh.from_corners(np.vstack(parts)).without_repeats()
+
+    box = cube(10, 0)
+    assert cleaned(box, box).volume == pytest.approx(1000)
+    assert cleaned(box, box[:1]).volume == pytest.approx(1000)
+    two_sided = cleaned(box[1:], box[1:, ::-1])
+    assert (two_sided.is_watertight, two_sided.area) == (False, 550)
+    mirrored = FAR + (box - FAR) * (-1, 1, 1)
+    assert cleaned(box, mirrored).volume == pytest.approx(2000)

@@ -200,3 +200,12 @@ def test_without_ezdxf_the_message_says_how_to_get_it(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "ezdxf", None)
     with pytest.raises(InputError, match="Check set-up"):
         read(tmp_path, "a.dxf", "0\nEOF\n")
+
+
+def test_a_solid_that_is_in_the_file_twice_has_its_own_volume(tmp_path):
+    path = tmp_path / "twice.obj"
+    faces = "f 1 3 2\nf 1 2 4\nf 2 3 4\nf 3 1 4\n"
+    path.write_text("v 0 0 0\nv 6 0 0\nv 0 5 0\nv 0 0 4\n" + 2 * faces)
+    drawing = read_mesh_file(path)
+    assert [mesh.volume for mesh in drawing.meshes] == pytest.approx([20])
+    assert drawing.notes[0].startswith("4 face(s)")
