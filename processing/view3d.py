@@ -59,8 +59,9 @@ def _install(layer: QgsVectorLayer, renderer: Any) -> None:
 def _faces(layer: QgsVectorLayer, colour: str | None) -> Any:
     symbol = _3d.QgsPolygon3DSymbol()
     _set_material(symbol, _matte(colour or _SURFACE_COLOUR))
-    # An open surface must be lit from below too.
+    # An open surface must be lit from below too. Unless culled, the dark back shows through.
     symbol.setAddBackFaces(True)
+    symbol.setCullingMode((getattr(Qgis, "CullingMode", None) or _3d.Qgs3DTypes.CullingMode).Back)
     return symbol
 
 
