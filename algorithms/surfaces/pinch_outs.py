@@ -5,7 +5,8 @@ from scipy.spatial import cKDTree
 
 from ..arrays import Floats
 from ..errors import InputError
-from .seam_fields import Bounds, Field, inverse_distance
+from .dummies import Bounds
+from .seam_fields import Field, inverse_distance
 
 _TREND_HOLES = 12
 

@@ -9,11 +9,11 @@ from scipy.spatial import cKDTree
 
 from ..arrays import Floats
 from ..runner import Runner
+from .dummies import Bounds
 from .fitting import Method, fit_surface
 from .network import hull_ring
 
 Field: TypeAlias = Callable[[Floats], Floats]
-Bounds: TypeAlias = tuple[float, float, float, float]
 
 
 @dataclass(frozen=True, eq=False)

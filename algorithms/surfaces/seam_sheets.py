@@ -10,9 +10,10 @@ import shapely
 from ..arrays import Floats
 from ..errors import InputError
 from ..runner import Runner
+from .dummies import Bounds
 from .picks import BarrenHole, Picks, number_labels, out_of_order, seam_levels
 from .plane import GENTLE_DIP, Plane, fit_plane
-from .seam_fields import Bounds, Interpolator, spans_area
+from .seam_fields import Interpolator, spans_area
 from .seam_settings import PlaneRule, SeamSettings
 from .solid import drill_spacing, drilled_outline
 from .stack import Columns, Horizon, stack_seams
@@ -87,8 +88,8 @@ def _choose_plane(picks: Picks, settings: SeamSettings) -> Plane:
     ):
         raise InputError(
             f"Seen square to the reference plane ({plane}), the intersections of {subject} lie "
-            "along one line, or the holes run within that plane. Choose another plane, or add "
-            "holes off that line."
+            "along one line, or the holes run within that plane. Choose another plane, add "
+            "holes off that line, or look for a hole far out of place."
         )
     return plane
 

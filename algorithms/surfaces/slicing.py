@@ -5,6 +5,7 @@ import shapely
 from scipy import ndimage
 
 from ..arrays import Floats, Integers, Objects
+from ..blocks.polygons import bench_indices
 from ..grid import Grid
 from .section import Leg, Section
 
@@ -66,8 +67,8 @@ def slice_blocks(section: Section, grid: Grid) -> tuple[Integers, Floats]:
     """The flat indices of the blocks cut, and the four flat corners (n, 4, 2) of each cut."""
     per_bench = grid.counts[0] * grid.counts[1]
     if section.level is not None:
-        bench = int((section.level - grid.origin[2]) // grid.size[2])
-        blocks = bench * per_bench + np.arange(per_bench if 0 <= bench < grid.benches else 0)
+        bench = int(bench_indices(np.array(section.level), grid))
+        blocks = bench * per_bench + np.arange(per_bench if bench >= 0 else 0)
         square = np.array([[-1, -1, 0], [1, -1, 0], [1, 1, 0], [-1, 1, 0]]) / 2
         return blocks, (grid.centres(blocks)[:, None] + square * grid.size @ grid.axes)[..., :2]
     edges = np.unique(np.concatenate([_block_edges(leg, grid) for leg in section.legs]))

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Booleans, Floats
+from .dummies import Bounds
 from .pinch_outs import crossings, pinched_thickness
-from .seam_fields import Bounds, Field, Interpolator, inverse_distance
+from .seam_fields import Field, Interpolator, inverse_distance
 
 
 @dataclass(frozen=True, eq=False)

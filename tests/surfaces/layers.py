@@ -15,4 +15,5 @@ def memory_layer(kind, shapes, crs="", title="drawn", **columns):
         feature.setGeometry(QgsGeometry.fromWkt(shape.wkt.replace("LINEARRING", "LINESTRING")))
         feature.setAttributes([cells[row] for cells in columns.values()])
     assert layer.dataProvider().addFeatures(features)[0]
+    layer.updateExtents()
     return layer

@@ -2,7 +2,6 @@
 
 import numpy as np
 import shapely
-from qgis.core import QgsFeature, QgsGeometry, QgsVectorLayer
 from scipy.spatial import ConvexHull
 
 from orebody.algorithms.surfaces.mesh import Mesh
@@ -97,20 +96,6 @@ def flat_picks(x, y, floor, thickness, grade=1.0, seam="A", limb=""):
 def joined(*parts):
     columns = zip(*(vars(part).values() for part in parts), strict=True)
     return Picks(*map(np.concatenate, columns))
-
-
-def memory_layer(kind, geometries, crs="", **texts):
-    fields = "".join(f"&field={name}:string" for name in texts)
-    layer = QgsVectorLayer(f"{kind}?crs={crs}{fields}", "drawn", "memory")
-    if not crs:
-        layer.setCrs(type(layer.crs())())
-    for index, geometry in enumerate(geometries):
-        feature = QgsFeature(layer.fields())
-        feature.setAttributes([column[index] for column in texts.values()])
-        feature.setGeometry(QgsGeometry.fromWkt(geometry.wkt))
-        layer.dataProvider().addFeature(feature)
-    layer.updateExtents()
-    return layer
 
 
 def pick_file(folder, seams=("A",)):

@@ -8,6 +8,7 @@ from qgis.core import QgsProcessingContext, QgsProcessingUtils
 from orebody.algorithms.grid import Grid
 from orebody.tests.support import read_features, read_model, write_model
 from orebody.tests.surfaces import seam_cases as cases
+from orebody.tests.surfaces.layers import memory_layer
 
 COAL = [
     *("Barro Branco", "A", "B", "Ponte Alta", "Bonito Superior", "Bonito Inferior"),
@@ -61,7 +62,7 @@ def test_a_boundary_in_3d_limits_a_vein(process, intersections):
     outline = shapely.Polygon([(50, 30), (350, 30), (300, 220), (120, 200)])
     u, v = shapely.get_coordinates(outline).T
     ring = cases.ORIGIN + np.outer(u, cases.ALONG) + np.outer(v, cases.DOWN)
-    boundary = cases.memory_layer("PolygonZ", [shapely.Polygon(ring)])
+    boundary = memory_layer("PolygonZ", [shapely.Polygon(ring)])
     made = process("seammodel", INPUT=intersections, BOUNDARY=boundary, CELL_SIZE=2)
     assert made["VOLUME"] == pytest.approx(cases.vein_truth(outline)[0], rel=0.01)
 

@@ -10,10 +10,13 @@ from qgis.core import QgsLayoutItemLabel, QgsLayoutItemMap, QgsProcessingContext
 
 from orebody.algorithms.grid import Grid
 from orebody.algorithms.surfaces.mesh import Mesh
+from orebody.algorithms.surfaces.section import Section
+from orebody.algorithms.surfaces.slicing import slice_blocks
 from orebody.formats.raster import Surface, write_surface
 from orebody.reports.sheet_overview import cast_shadow
 from orebody.tests.support import read_features, write_model
-from orebody.tests.surfaces.seam_cases import box_solid, memory_layer
+from orebody.tests.surfaces.layers import memory_layer
+from orebody.tests.surfaces.seam_cases import box_solid
 
 EAST, NORTH = 590_000, 9_725_000
 
@@ -44,9 +47,9 @@ def test_areas_of_straight_oblique_and_bent_sections_and_levels(process):
         [(0, 0), (8, 6)],
         [(-10, 10), (90, 10), (90, 70)],
         [(0, 500), (100, 500)],
-        title=["", "", "Dog-leg", "Far"],
+        label=["", "", "Dog-leg", "Far"],
     )
-    chosen = {"LINES": drawn, "NAME_FIELD": "title", "LEVELS": "215, 230", "EXAGGERATION": 2}
+    chosen = {"LINES": drawn, "NAME_FIELD": "label", "LEVELS": "215, 230", "EXAGGERATION": 2}
     made = process("sections", INPUT=solids(), FLAT_AREAS=True, APART=False, **chosen)
     assert "meet nothing: Far" in process.log
     flat = read_features(made["FLAT_AREAS"])
@@ -202,3 +205,10 @@ def test_a_sheet_needs_only_the_sections(process, everything):
     cuts = process("sections", BLOCK_MODEL=everything["BLOCK_MODEL"], LEVELS="215")["OUTPUT"]
     process("sheet", INPUT=cuts)
     assert "2 page(s), with 1 sections" in process.log
+
+
+def test_a_level_plan_at_a_floor_cuts_that_bench():
+    grid = Grid((0, 0, 100.1), (1, 1, 2.4), (1, 1, 20))
+    levels = np.round(100.1 + 2.4 * np.arange(20), 1)
+    plans = [Section("plan", np.array([[0.0, 0], [1, 1]]), level) for level in levels]
+    assert [slice_blocks(plan, grid)[0].item() for plan in plans] == list(range(20))
