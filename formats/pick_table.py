@@ -62,7 +62,7 @@ def read_picks(table: Table, geometries: Objects | None, chosen: PickColumns) ->
         raise InputError(f"'{table.name}' has no rows. Check its filter and selection.")
     if geometries is None:
         geometries = np.full(len(table), None)
-    walls = read_walls(table, geometries, chosen.walls)
+    walls = read_walls(table, geometries, chosen.walls, chosen.rules.codes)
     roofs, floors, used = walls.roofs, walls.floors, walls.used
     notes, warnings = list(walls.notes), list(walls.warnings)
     labels = [
@@ -96,8 +96,11 @@ def read_picks(table: Table, geometries: Objects | None, chosen: PickColumns) ->
     density = find_column(table, columns.DENSITY, chosen.density, used)
     variables = _grade_columns(table, chosen.grades, [*used, *labels, density], notes)
     grades = [read_values(table, name, chosen.rules) for name in (*variables, density) if name]
-    notes += [note for values in grades for note in values.notes]
+    warnings += [note for values in grades for note in values.notes]
     values = np.array([column.numbers for column in grades]).reshape(-1, len(table)).T
+    if density and (weightless := picked & (values[:, -1] <= 0)).any():
+        values[weightless, -1] = np.nan
+        warnings.append(f"{weightless.sum():,} row(s) have a {density} of zero, read as missing.")
     samples = Picks(holes, seams, limbs, roofs, floors, values, _net(table)).select(picked)
     picks = merge_samples(samples)
     barren = _barren_holes(holes, seams, status, geometries, roofs, picks)

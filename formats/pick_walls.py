@@ -1,5 +1,6 @@
 """Finds both walls of each row of a table, in whichever of the usual forms it holds them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,7 +10,7 @@ from ..algorithms.arrays import Booleans, Floats, Objects
 from ..algorithms.errors import InputError
 from ..algorithms.surfaces.picks import number_labels
 from . import columns
-from .assays import read_values, suspect_codes
+from .assays import USUAL_CODES, Negatives, ValueRules, read_values
 from .columns import Role, find_column
 from .table import Table
 
@@ -46,25 +47,31 @@ class Walls:
     warnings: list[str] = field(default_factory=list)
 
 
-def read_walls(table: Table, geometries: Objects | None, chosen: WallColumns) -> Walls:
-    """From six coordinates, from the ends of 3D lines, or from a position and two heights."""
+def read_walls(
+    table: Table,
+    geometries: Objects | None,
+    chosen: WallColumns,
+    codes: tuple[float, ...] | None = None,
+) -> Walls:
+    """From six coordinates, from the ends of 3D lines, or from a position and two heights.
+
+    `codes` mean no value, and None stands for the usual ones.
+    """
+    warnings: list[str] = []
     if geometries is None:
         geometries = np.full(len(table), None)
     if not (chosen.roof or chosen.floor):
         for names in _POINT_PAIRS:
             if set(names) <= set(map(str.casefold, table.columns)):
                 walls = np.column_stack([table.numbers(name) for name in names])
-                return Walls(walls[:, :3], walls[:, 3:], [table.column(name) for name in names])
+                walls[:, 2::3] = _heights(table, names[2::3], codes, warnings).T
+                used = [table.column(name) for name in names]
+                return Walls(walls[:, :3], walls[:, 3:], used, [], warnings)
         if is_trace(geometries).any():
             return Walls(*_line_ends(geometries), [], ["Each line is an interval of a drillhole."])
     notes: list[str] = []
     places, collar, used = _places(table, geometries, chosen)
-    roof, floor, named = _elevations(table, collar, chosen, used, notes)
-    warnings = [
-        f"'{table.name}', {name}: {remark}."
-        for name, heights in (("roof", roof), ("floor", floor))
-        for remark in suspect_codes(heights)
-    ]
+    roof, floor, named = _elevations(table, collar, chosen, codes, used, notes, warnings)
     for row in np.flatnonzero(roof < floor)[:1]:
         raise InputError(
             f"'{table.name}', row {table.row_number(row)}: the roof ({roof[row]:g}) lies below the "
@@ -101,7 +108,13 @@ def _places(table: Table, geometries: Objects, chosen: WallColumns) -> tuple[Flo
 
 
 def _elevations(
-    table: Table, collar: Floats, chosen: WallColumns, used: list, notes: list
+    table: Table,
+    collar: Floats,
+    chosen: WallColumns,
+    codes: tuple[float, ...] | None,
+    used: list,
+    notes: list,
+    warnings: list,
 ) -> tuple[Floats, Floats, list]:
     roof = find_column(table, ROOF, chosen.roof, used)
     floor = find_column(table, FLOOR, chosen.floor, [*used, roof or ""])
@@ -115,7 +128,8 @@ def _elevations(
             f"{table.listing()}."
         )
     named = [name for name in (roof, floor, thickness) if name]
-    top, bottom = (table.numbers(name) if name else None for name in (roof, floor))
+    heights = _heights(table, [name for name in (roof, floor) if name], codes, warnings)
+    top, bottom = heights[0] if roof else None, heights[-1] if floor else None
     in_depths = any({"depth", "from", "to"} & set(columns.words(name)) for name in named[:2])
     if top is not None and bottom is not None:
         in_depths = bool((top < bottom).sum() > (top > bottom).sum())
@@ -124,10 +138,39 @@ def _elevations(
         top, bottom = (None if depth is None else collar - depth for depth in (top, bottom))
     meaning = "depths down vertical holes" if in_depths else "elevations"
     notes.append(f"The walls come from '{named[0]}' and '{named[1]}', as {meaning}.")
-    widths = read_values(table, thickness).numbers if thickness else None
+    # A thickness has no detection limit, so a negative one is a code or a mistake.
+    rules = ValueRules(codes and tuple(filter(None, codes)), negatives=Negatives.KEEP)
+    widths = read_values(table, thickness, rules).numbers if thickness else None
     if top is None:
         top = np.add(bottom, widths)
     return top, np.subtract(top, widths) if bottom is None else bottom, named
+
+
+def _heights(
+    table: Table, names: Sequence[str], codes: tuple[float, ...] | None, warnings: list
+) -> Floats:
+    """A row for each column, less the codes that lie far from the other heights.
+
+    Zero for both walls, beyond the range of the other picks, is such a code too.
+    """
+    heights = np.array([table.numbers(name) for name in names])
+    coded = np.isin(heights, USUAL_CODES if codes is None else codes)
+    zeros = (heights == 0).all(axis=0) & (len(names) == 2)
+    others = heights[:, ~(coded | np.isnan(heights)).any(axis=0) & ~zeros]
+    if not others.size:
+        return heights
+    beyond = np.maximum(others.min() - heights, heights - others.max())
+    coded &= beyond > np.maximum(np.ptp(others), np.abs(heights) / 2)
+    middles = others.mean(axis=0)
+    coded |= zeros & (middles.min() > 0 or middles.max() < 0)
+    if coded.any():
+        rows = np.flatnonzero(coded.any(axis=0))
+        listing = ", ".join(f"{code:g}" for code in np.unique(heights[coded]))
+        warnings.append(
+            f"'{table.name}': in {len(rows):,} row(s), first {table.row_number(rows[0])}, a roof "
+            f"or floor of {listing} lies apart from the rest and is read as missing."
+        )
+    return np.where(coded, np.nan, heights)
 
 
 def _collar_elevations(table: Table, collar: Floats, used: list, named: list) -> Floats:

@@ -51,8 +51,7 @@ def seammodel() -> list[p.Parameter]:
         p.number(
             "DENSITY",
             "Density",
-            "Tonnes per cubic unit of the coordinates. Empty uses a density column, or else 2.7; "
-            "both are t/m³, and are converted if the CRS is in feet.",
+            "In t/m³, also where the CRS is in feet. Empty uses a density column, or else 2.7.",
             minimum=0,
             optional=True,
         ),

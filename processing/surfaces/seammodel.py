@@ -15,13 +15,14 @@ from ...formats import seam_tables
 from ...formats.pick_table import PickTable
 from ...reports.seam_model import seam_page
 from .. import styles, view3d
+from ..crs import metres_per_unit
 from ..job import Job
 from ..tables import read_layer
 from .meshes import mesh_geometry
 from .seam_inputs import grade_settings, read_pick_table, seam_settings
-from .units import units_of
 
 _NOTABLE_PARTING = 0.1
+_LIGHTEST_ROCK, _HEAVIEST_ROCK = 0.5, 10
 
 
 def run(job: Job) -> None:
@@ -29,7 +30,7 @@ def run(job: Job) -> None:
     table = read_pick_table(job, layer)
     settings, picks = seam_settings(job, table.picks, layer.crs)
     grading, density = grade_settings(job), job.optional_positive("DENSITY")
-    cube = units_of(layer.crs).metres ** 3
+    cube = metres_per_unit(layer.crs) ** 3
     model = model_seams(picks, table.barren, settings, job.runner.part(0, 0.4))
     resources = [
         _resource(
@@ -38,7 +39,7 @@ def run(job: Job) -> None:
         for k, body in enumerate(model.bodies)
     ]
     warnings = [*table.warnings, *model.warnings]
-    warnings += [text for resource in resources for text in _cautions(resource, grading)]
+    warnings += [text for resource in resources for text in _cautions(resource, grading, cube)]
     if density is None and table.density:
         job.log(f"Density is estimated from '{table.density}'.")
     elif density is None:
@@ -72,18 +73,22 @@ def _resource(
     if (picks.net < 0.999).any():
         shares = estimate_grade(body, 1 - picks.net, runner=rest).grades
         parting = float(np.average(shares, weights=body.thickness))
-    densities = np.full(len(body.cells), job.optional_positive("DENSITY") or USUAL_DENSITY * cube)
+    densities = np.full(len(body.cells), job.optional_positive("DENSITY") or USUAL_DENSITY)
     if table.density and not job.given("DENSITY"):
-        densities = estimate_grade(body, picks.grades[:, count], runner=rest).grades * cube
+        densities = estimate_grade(body, picks.grades[:, count], runner=rest).grades
         if not (densities > 0).all():
             raise InputError(
                 f"Column '{table.density}' gives '{body.sheet.name}' no density above zero. "
                 f"Fill it in, or give {job.label('DENSITY')}."
             )
-    return Resource(body, densities, grades, parting)
+    return Resource(body, densities * cube, grades, parting)
 
 
-def _cautions(resource: Resource, grading: GradeSettings) -> Iterator[str]:
+def _cautions(resource: Resource, grading: GradeSettings, cube: float) -> Iterator[str]:
+    density = resource.tonnes / resource.body.volume / cube
+    # On a local grid in feet, tons per cubic foot give the right tonnage.
+    if density > _HEAVIEST_ROCK or (density < _LIGHTEST_ROCK and cube != 1):
+        yield f"The density of '{resource.name}' is {density:.4g}, read as t/m³. Check its unit."
     if resource.parting > _NOTABLE_PARTING:
         yield (
             f"{resource.parting:.0%} of '{resource.name}' is parting, which its volume and tonnes "

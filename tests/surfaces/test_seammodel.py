@@ -6,7 +6,8 @@ import shapely
 
 from orebody.formats.block_model import BlockModel
 from orebody.tests.support import read_features, read_model, write_csv
-from orebody.tests.surfaces.seam_cases import memory_layer, pattern, pick_file, solid_meshes
+from orebody.tests.surfaces.layers import memory_layer
+from orebody.tests.surfaces.seam_cases import pattern, pick_file, solid_meshes
 
 
 def raster_volume(path):
@@ -60,10 +61,14 @@ def test_solids_load_styled_and_ready_for_3d(process):
     picks = pick_file(process.folder, seams=("It's", "B"))
     layers = process.loaded("seammodel", outputs, INPUT=picks, CELL_SIZE=25)
     assert layers["THICKNESS"].renderer().type() == "singlebandpseudocolor"
-    pytest.importorskip("qgis._3d")
+    view = pytest.importorskip("qgis._3d")
     for name in ("OUTPUT", "PICKS"):
         renderer = layers[name].renderer3D()
         assert renderer.type() == "rulebased"
+    # Back faces that are not culled speckle the front.
+    faces = layers["OUTPUT"].renderer3D().rootRule().children()[0].symbol()
+    assert faces.addBackFaces()
+    assert faces.cullingMode() == view.Qgs3DTypes.CullingMode.Back
 
 
 X, Y = pattern()
@@ -105,12 +110,51 @@ def test_a_density_column_weighs_the_seam(process):
     assert not process.warnings
 
 
-def test_the_usual_density_is_converted_for_a_crs_in_feet(process):
+def test_densities_are_converted_for_a_crs_in_feet(process):
     picks = memory_layer(
         "Point", shapely.points(X, Y), "EPSG:2229", roof=["2"] * 63, floor=["0"] * 63
     )
     made = process("seammodel", INPUT=picks, CELL_SIZE=25)
     assert made["TONNES"] == pytest.approx(240_000 / 35.3147 * 2.7, rel=1e-4)
+    made = process("seammodel", INPUT=picks, CELL_SIZE=25, DENSITY=1.4)
+    assert made["TONNES"] == pytest.approx(240_000 / 35.3147 * 1.4, rel=1e-4)
+    assert not process.warnings
+
+
+def but_one(values, odd):
+    return np.where(np.arange(len(X)) == 31, odd, values)
+
+
+def test_a_density_of_zero_is_missing_and_one_in_kilograms_is_queried(process):
+    path = write_csv(
+        process.folder / "p.csv", x=X, y=Y, roof=FLOOR + 2, floor=FLOOR, SG=but_one(1400, 0)
+    )
+    assert process("seammodel", INPUT=path, CELL_SIZE=25)["TONNES"] == pytest.approx(336e6)
+    assert "SG of zero" in process.warnings[0]
+    assert "Check its unit" in process.warnings[1]
+
+
+@pytest.mark.parametrize(
+    ("columns", "codes"),
+    [
+        ({"roof": FLOOR + 2, "floor": but_one(FLOOR, -999)}, ""),
+        ({"roof": but_one(FLOOR + 2, -99), "floor": but_one(FLOOR, -99)}, ""),
+        ({"roof": but_one(FLOOR + 2, 0), "floor": but_one(FLOOR, 0)}, ""),
+        ({"roof": but_one(FLOOR + 2, 8888), "floor": FLOOR}, "8888"),
+        ({"z": 0 * X + 102, "from": but_one(100 - FLOOR, 0), "to": but_one(102 - FLOOR, 0)}, "0"),
+        ({"Xh": X, "Yh": Y, "Zh": FLOOR + 2, "Xf": X, "Yf": Y, "Zf": but_one(FLOOR, -999)}, ""),
+    ],
+)
+def test_a_missing_value_code_is_not_a_wall(process, columns, codes):
+    path = write_csv(process.folder / "p.csv", Easting=X, Northing=Y, **columns)
+    made = process("seammodel", INPUT=path, CELL_SIZE=25, MISSING_CODES=codes)
+    assert made["VOLUME"] == pytest.approx(240_000)
+    assert "in 1 row(s), first 33" in process.warnings[0]
+
+
+def test_a_negative_thickness_is_no_detection_limit(process):
+    path = write_csv(process.folder / "p.csv", x=X, y=Y, floor=FLOOR, thickness=but_one(2, -2))
+    assert "lies below the floor" in process.refused("seammodel", INPUT=path)
 
 
 def test_memory_layers_faults_and_a_boundary_in_another_crs(process):
