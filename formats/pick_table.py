@@ -9,7 +9,7 @@ import shapely
 
 from ..algorithms.arrays import Booleans, Floats, Objects
 from ..algorithms.errors import InputError
-from ..algorithms.surfaces.picks import BarrenHole, Picks, merge_samples, number_labels
+from ..algorithms.surfaces.picks import BarrenHole, Picks, Unmeasured, merge_samples, number_labels
 from . import columns
 from .assays import ValueRules, is_position, read_values
 from .columns import Role, find_column
@@ -50,6 +50,7 @@ class PickTable:
 
     picks: Picks
     barren: list[BarrenHole]
+    unmeasured: Unmeasured
     variables: tuple[str, ...]
     density: str | None
     notes: list[str]
@@ -106,7 +107,9 @@ def read_picks(table: Table, geometries: Objects | None, chosen: PickColumns) ->
     barren = _barren_holes(holes, seams, status, geometries, roofs, picks)
     _count_rows(status, seams, picked, len(picks), notes, warnings)
     _count_gaps(picks, notes, warnings)
-    return PickTable(picks, barren, variables, density, notes, warnings)
+    aside = ~picked & (seams != "") & (status != "barren")
+    unmeasured = frozenset(zip(holes[aside], seams[aside], strict=True))
+    return PickTable(picks, barren, unmeasured, variables, density, notes, warnings)
 
 
 def _one_spelling(names: Objects, notes: list) -> Objects:

@@ -11,6 +11,9 @@ from .plane import Plane
 # Walls rounded to centimetres may overlap by this much without being out of order.
 _ROUNDING = 0.02
 
+# The hole and seam of intersections that were cut, but whose walls cannot be used.
+Unmeasured = frozenset[tuple[str, str]]
+
 
 @dataclass(frozen=True, eq=False)
 class Picks:

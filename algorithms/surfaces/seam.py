@@ -15,7 +15,7 @@ from ..grid import Grid
 from ..memory import require_memory
 from ..runner import Runner, spans
 from .mesh import Mesh
-from .picks import BarrenHole, Picks
+from .picks import BarrenHole, Picks, Unmeasured
 from .seam_fields import Field
 from .seam_limits import room
 from .seam_measures import cell_slopes, pick_misfit
@@ -77,12 +77,13 @@ def model_seams(
     barren: list[BarrenHole] | None = None,
     settings: SeamSettings | None = None,
     runner: Runner | None = None,
+    unmeasured: Unmeasured = frozenset(),
 ) -> SeamModel:
     """Model picks that hold one row per hole, seam and limb."""
     settings, runner = settings or SeamSettings(), runner or Runner()
     if not picks.lengths.any():
         raise InputError("No intersection has any thickness. Check the roof and floor columns.")
-    sheets, warnings = fit_sheets(picks, barren or [], settings, runner.part(0, 0.3))
+    sheets, warnings = fit_sheets(picks, barren or [], unmeasured, settings, runner.part(0, 0.3))
     bodies = []
     if sheets:
         grid = _cover(sheets, settings.cell_size, runner.memory)

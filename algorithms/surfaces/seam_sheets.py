@@ -11,7 +11,7 @@ from ..arrays import Floats
 from ..errors import InputError
 from ..runner import Runner
 from .dummies import Bounds
-from .picks import BarrenHole, Picks, number_labels, out_of_order, seam_levels
+from .picks import BarrenHole, Picks, Unmeasured, number_labels, out_of_order, seam_levels
 from .plane import GENTLE_DIP, Plane, fit_plane
 from .seam_fields import Interpolator, spans_area
 from .seam_settings import PlaneRule, SeamSettings
@@ -39,7 +39,11 @@ class Sheet:
 
 
 def fit_sheets(
-    picks: Picks, barren: list[BarrenHole], settings: SeamSettings, runner: Runner
+    picks: Picks,
+    barren: list[BarrenHole],
+    unmeasured: Unmeasured,
+    settings: SeamSettings,
+    runner: Runner,
 ) -> tuple[list[Sheet], list[str]]:
     """The sheets, limb by limb and from the top down, and warnings about what was left out."""
     keys = [picks.limbs] if settings.stacked else [picks.limbs, picks.seams]
@@ -51,10 +55,10 @@ def fit_sheets(
     warnings: list[str] = []
     for index, (part, plane) in enumerate(zip(parts, planes, strict=True)):
         plane = plane if in_plan else plane.through(part.middles)
-        part, order = _put_in_order(part.facing(plane), plane, settings, warnings)
-        for sheet in _fit_part(
-            part, order, plane, barren, settings, runner.step(index, len(parts))
-        ):
+        ordered, order = _put_in_order(part.facing(plane), plane, settings, warnings)
+        cut = unmeasured | set(zip(part.holes, part.seams, strict=True))
+        step = runner.step(index, len(parts))
+        for sheet in _fit_part(ordered, order, plane, barren, cut, settings, step):
             if sheet.outline.area > 0:
                 sheets.append(sheet)
             else:
@@ -122,6 +126,7 @@ def _fit_part(
     order: list[str],
     plane: Plane,
     barren: list[BarrenHole],
+    cut: Unmeasured,
     settings: SeamSettings,
     runner: Runner,
 ) -> list[Sheet]:
@@ -138,7 +143,7 @@ def _fit_part(
     extends = plane.is_horizontal or all(polygon.has_z for polygon in settings.boundary)
     bounds = _bounds(places, max_gap + settings.margin, boundary if extends else None)
     faults = _project_faults(settings.faults, plane, bounds)
-    columns = _columns(picks, order, plane, barren)
+    columns = _columns(picks, order, plane, barren, cut)
     interpolator = Interpolator(settings.method, faults, bounds, runner.part(0, 0))
     sheets = []
     for seam, horizon in zip(
@@ -181,7 +186,10 @@ def _project_faults(faults: list[Floats], plane: Plane, bounds: Bounds) -> list[
     return [shapely.get_coordinates(part) for part in parts if part.length > 0]
 
 
-def _columns(picks: Picks, order: list[str], plane: Plane, barren: list[BarrenHole]) -> Columns:
+def _columns(
+    picks: Picks, order: list[str], plane: Plane, barren: list[BarrenHole], cut: Unmeasured
+) -> Columns:
+    """What is `cut` but not among the picks was set aside, and is no pinch-out."""
     holes, first = number_labels(picks.holes)
     rank = [order.index(seam) for seam in picks.seams]
     floors, roofs = np.full((2, len(first), len(order), 3), np.nan)
@@ -189,8 +197,14 @@ def _columns(picks: Picks, order: list[str], plane: Plane, barren: list[BarrenHo
     roofs[holes, rank] = plane.to_local(picks.hangingwall)
     levels = seam_levels(picks, plane)
     traces = [
-        {hole.hole: plane.to_local(hole.trace) for hole in barren if hole.seam in (seam, "")}
+        {
+            hole.hole: plane.to_local(hole.trace)
+            for hole in barren
+            if hole.seam in (seam, "") and (hole.hole, seam) not in cut
+        }
         for seam in order
     ]
     rising = np.maximum.accumulate([levels[seam] for seam in order])
-    return Columns(picks.holes[first].tolist(), floors, roofs, rising, traces)
+    names = picks.holes[first].tolist()
+    is_cut = np.array([[(hole, seam) in cut for seam in order] for hole in names])
+    return Columns(names, floors, roofs, rising, traces, is_cut & np.isnan(floors[..., 0]))

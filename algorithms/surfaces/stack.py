@@ -38,6 +38,7 @@ class Columns:
     """Walls `[hole, seam, (u, v, w)]`, lowest seam first and NaN where a hole has no pick.
 
     `traces[seam]` maps hole names to the (n, 3) traces of holes that did not find the seam.
+    `unmeasured[hole, seam]` marks where a seam was cut but has no pick.
     """
 
     holes: list[str]
@@ -45,10 +46,16 @@ class Columns:
     roofs: Floats
     levels: Floats
     traces: list[dict[str, Floats]]
+    unmeasured: Booleans
 
     @property
     def present(self) -> Booleans:
         return np.isfinite(self.floors[..., 0])
+
+    @property
+    def settled(self) -> Booleans:
+        """Where a hole has a pick, or shows by its picks on both sides that the seam is absent."""
+        return _between(self.present) & ~self.unmeasured
 
 
 def stack_seams(columns: Columns, interpolator: Interpolator, halfway: bool) -> list[Horizon]:
@@ -83,7 +90,7 @@ def _room_left(columns: Columns, seam: int, anchor: Field, upward: bool) -> Floa
     """u, v and the distance to the next pick, in holes that stop or start short of the seam."""
     further = columns.floors[:, seam + 1 :] if upward else columns.roofs[:, :seam][:, ::-1]
     picked = np.isfinite(further[..., 0])
-    holes = np.flatnonzero(picked.any(axis=1) & ~_between(columns.present)[:, seam])
+    holes = np.flatnonzero(picked.any(axis=1) & ~columns.settled[:, seam])
     if not len(holes):
         return np.empty((0, 3))
     nearest = further[holes, picked[holes].argmax(axis=1)]
@@ -127,11 +134,13 @@ def _fill_missing(columns: Columns, reference: int) -> tuple[Floats, Floats]:
     present = columns.present
     lowest, highest = present.argmax(axis=1), present.shape[1] - 1 - present[:, ::-1].argmax(axis=1)
     nearest = np.clip(reference, lowest, highest)
+    gaps = np.where(present, np.abs(np.arange(present.shape[1]) - reference), np.inf)
+    nearest = np.where(columns.unmeasured[:, reference], gaps.argmin(axis=1), nearest)
     for seam in set(nearest.tolist()) - {reference}:
         holes = nearest == seam
         floors[holes, reference] = roofs[holes, reference] = _reach(columns, holes, seam, reference)
     placed = np.isfinite(floors[..., 0])
-    for hole, seam in np.argwhere(_between(placed) & ~placed):
+    for hole, seam in np.argwhere(_between(placed) & ~placed & ~columns.unmeasured):
         below = np.flatnonzero(placed[hole, :seam])[-1]
         above = seam + np.flatnonzero(placed[hole, seam:])[0]
         low, level, high = columns.levels[[below, seam, above]]
@@ -163,7 +172,7 @@ def _barren_places(
 ) -> Floats:
     """Where holes pass the horizon: between their other seams, at a nil pick, or on their trace."""
     thick = np.linalg.norm(columns.roofs[:, seam] - columns.floors[:, seam], axis=1) > 0
-    passed = _between(columns.present)[:, seam]
+    passed = columns.settled[:, seam]
     settled = {hole for hole, known in zip(columns.holes, passed, strict=True) if known}
     traces = [trace for hole, trace in columns.traces[seam].items() if hole not in settled]
     return np.concatenate([near[passed & ~thick, :2], crossings(traces, anchor, bounds)])

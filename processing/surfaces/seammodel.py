@@ -31,7 +31,7 @@ def run(job: Job) -> None:
     settings, picks = seam_settings(job, table.picks, layer.crs)
     grading, density = grade_settings(job), job.optional_positive("DENSITY")
     cube = metres_per_unit(layer.crs) ** 3
-    model = model_seams(picks, table.barren, settings, job.runner.part(0, 0.4))
+    model = model_seams(picks, table.barren, settings, job.runner.part(0, 0.4), table.unmeasured)
     resources = [
         _resource(
             job, body, table, grading, cube, job.runner.part(0.4, 0.9).step(k, len(model.bodies))

@@ -203,3 +203,16 @@ def test_bad_input_is_explained(process, changes, parameters, message):
     given = {name: column for name, column in columns.items() if column is not None}
     path = write_csv(process.folder / "picks.csv", **given)
     assert message in process.refused("seammodel", INPUT=path, **parameters)
+
+
+@pytest.mark.parametrize("best_drilled", ["A", "B"])
+def test_an_incomplete_pick_between_two_seams_is_no_pinch_out(process, best_drilled):
+    x, y, seam = np.tile(X, 3), np.tile(Y, 3), np.repeat(list("ABC"), len(X))
+    floor = np.concatenate([FLOOR + 20, FLOOR + 3, FLOOR])
+    roof = floor + 2
+    floor[len(X) + 31] = np.nan
+    kept = (seam == best_drilled) | (y != 50) | (x < 100) | (x > 200)
+    columns = {"hole": x + 1000 * y, "x": x, "y": y, "seam": seam, "roof": roof, "floor": floor}
+    path = write_csv(process.folder / "p.csv", **{key: v[kept] for key, v in columns.items()})
+    made = process("seammodel", INPUT=path, CELL_SIZE=10)
+    np.testing.assert_allclose(read_features(made["OUTPUT"])["volume"], 240_000, rtol=1e-6)
