@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 import shapely
+from qgis.core import QgsVectorLayer
 
 from ...algorithms.blocks.weighing import USUAL_DENSITY
 from ...algorithms.errors import InputError
@@ -51,13 +52,18 @@ def run(job: Job) -> None:
     job.results["VOLUME"] = sum(body.volume for body in model.bodies)
     job.results["TONNES"] = sum(resource.tonnes for resource in resources)
     solids = [mesh_geometry(body.solid) for body in model.bodies]
-    style = styles.combined(styles.categorized("name"), view3d.in_map_colours)
     columns = seam_tables.total_columns(resources)
-    job.write_features("OUTPUT", columns, solids, "MultiPolygonZ", layer.crs, style)
+    job.write_features("OUTPUT", columns, solids, "MultiPolygonZ", layer.crs, _solid_style)
     _write_rasters(job, model, resources, layer.crs if model.in_plan else "")
     _write_tables(job, resources, layer.crs)
     if job.wants("REPORT"):
         job.write_report(seam_page(resources, model.grid, warnings))
+
+
+def _solid_style(layer: QgsVectorLayer) -> None:
+    styles.categorized("name")(layer)
+    view3d.in_map_colours(layer)
+    layer.setOpacity(0.3)  # The rasters load under it.
 
 
 def _resource(

@@ -61,6 +61,7 @@ def test_solids_load_styled_and_ready_for_3d(process):
     picks = pick_file(process.folder, seams=("It's", "B"))
     layers = process.loaded("seammodel", outputs, INPUT=picks, CELL_SIZE=25)
     assert layers["THICKNESS"].renderer().type() == "singlebandpseudocolor"
+    assert layers["OUTPUT"].opacity() < 0.5
     view = pytest.importorskip("qgis._3d")
     for name in ("OUTPUT", "PICKS"):
         renderer = layers[name].renderer3D()
