@@ -1,4 +1,4 @@
-"""A block model as one GeoTIFF: a band per variable and bench. See docs/formats.md."""
+"""A block model as one GeoTIFF: a band per variable and bench. See docs/formats/README.md."""
 
 import dataclasses
 import json

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from ..algorithms.arrays import Floats, Integers, Objects
-from ..algorithms.blocks.variables import unused_name
 from ..algorithms.grid import Grid
+from ..algorithms.names import unused_name
 from .block_model import Codes
 from .cells import spell_number
 from .gslib_grid import spell_values

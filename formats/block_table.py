@@ -7,9 +7,10 @@ import numpy as np
 from ..algorithms.arrays import Floats, Integers
 from ..algorithms.blocks.lattice import Irregular, Known, regular_lattice
 from ..algorithms.blocks.layout import blocks_to_cover, require_fit, triple
-from ..algorithms.blocks.variables import DOMAIN, unused_name
+from ..algorithms.blocks.variables import DOMAIN
 from ..algorithms.errors import InputError
 from ..algorithms.grid import Grid
+from ..algorithms.names import unused_name
 from ..algorithms.runner import Runner
 from . import columns
 from .block_choices import Blocks, Choices, Positions

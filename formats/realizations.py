@@ -1,4 +1,4 @@
-"""Realizations: a folder of block models and a manifest. See docs/formats.md.
+"""Realizations: a folder of block models and a manifest. See docs/formats/README.md.
 
 The manifest is written last, so a folder without one is not a finished set.
 """

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from ..algorithms.arrays import Floats, Integers
-from ..algorithms.blocks.variables import unused_name
 from ..algorithms.grid import Grid
+from ..algorithms.names import unused_name
 from ..algorithms.surfaces.seam_measures import pick_misfit, thickness_kinds
 from ..algorithms.surfaces.seam_sheets import Sheet
 from ..algorithms.surfaces.seam_totals import Resource

@@ -13,6 +13,7 @@ import numpy as np
 
 from ..algorithms.arrays import Booleans, Floats, Integers, Objects
 from ..algorithms.errors import InputError
+from ..algorithms.names import distinct_names
 from .cells import HUGE, Cells, decimal_marks, is_number, parse_number, parse_pack, spell_number
 
 Column: TypeAlias = Cells | Floats | Integers
@@ -188,11 +189,4 @@ def _first_word(name: str) -> str:
 
 def unique_names(names: list[str]) -> list[str]:
     """Names for blank headers, and a number after each repeat, whatever its letter case."""
-    taken: set[str] = set()
-    result = []
-    for position, name in enumerate(names, 1):
-        base = " ".join(name.split()) or f"field_{position}"
-        options = itertools.chain([base], (f"{base}_{count}" for count in itertools.count(2)))
-        result.append(next(option for option in options if option.casefold() not in taken))
-        taken.add(result[-1].casefold())
-    return result
+    return distinct_names(" ".join(name.split()) or f"field_{i}" for i, name in enumerate(names, 1))

@@ -62,7 +62,7 @@ class Menu:
         self._resumer.stop()
         self.iface.projectRead.disconnect(self._project_read)
         self._unregister()
-        self._remove_dock()
+        self._end_review()
         self.iface.removeToolBarIcon(self.actions[0])
         for action in self.actions:
             self.iface.removePluginMenu(_TITLE, action)
@@ -96,14 +96,11 @@ class Menu:
             self.open_review()
 
     def _end_review(self) -> None:
-        review = self.dock.review
-        self._remove_dock()
-        review.end()
-
-    def _remove_dock(self) -> None:
-        if self.dock is not None:
-            dock, self.dock = self.dock, None
-            dock.closed.disconnect(self._end_review)
-            dock.release()
-            self.iface.removeDockWidget(dock)
-            dock.deleteLater()
+        if self.dock is None:
+            return
+        dock, self.dock = self.dock, None
+        dock.closed.disconnect(self._end_review)
+        dock.release()
+        self.iface.removeDockWidget(dock)
+        dock.review.end()
+        dock.deleteLater()

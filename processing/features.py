@@ -1,7 +1,7 @@
 """Columns and shapely geometries into a QGIS feature sink."""
 
 import errno
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -10,12 +10,15 @@ import shapely
 from qgis.core import QgsFeature, QgsFields, QgsGeometry, QgsVectorLayer
 
 from ..algorithms.errors import InputError
+from ..algorithms.names import distinct_names
 from ..algorithms.runner import spans
 from . import compat
 
 Columns: TypeAlias = Mapping[str, Any]
 
 _BATCH = 10_000
+# A GeoPackage keeps these names for itself.
+RESERVED_FIELDS = ("fid", "geom")
 
 
 class FeatureWriter:
@@ -84,7 +87,9 @@ class FeatureWriter:
 
     def _fields_for(self, arrays: Mapping[str, np.ndarray]) -> QgsFields:
         fields = QgsFields()
-        for name, column in zip(distinct_names(arrays), arrays.values(), strict=True):
+        for name, column in zip(
+            distinct_names(arrays, RESERVED_FIELDS), arrays.values(), strict=True
+        ):
             kind = {"f": "real", "i": "integer", "u": "integer", "b": "integer"}
             label = self._protect_text(name) if self._protect_text else name
             fields.append(compat.new_field(label, kind.get(column.dtype.kind, "text")))
@@ -132,19 +137,6 @@ def require_complete(path: Path, count: int) -> None:
     layer = QgsVectorLayer(str(path), "", "ogr", options)
     if not layer.isValid() or layer.featureCount() != count:
         raise OSError(errno.EIO, "It was left incomplete", path.name)
-
-
-def distinct_names(names: Iterable[str]) -> list[str]:
-    """Field names that a GeoPackage accepts: unique whatever their case, and not its own."""
-    taken, result = {"fid", "geom"}, []
-    for name in names:
-        candidate, number = name, 1
-        while candidate.casefold() in taken:
-            number += 1
-            candidate = f"{name}_{number}"
-        taken.add(candidate.casefold())
-        result.append(candidate)
-    return result
 
 
 def _as_written(column: np.ndarray) -> np.ndarray:

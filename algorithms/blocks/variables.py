@@ -113,13 +113,6 @@ def require_name(wanted: str, names: Collection[str]) -> str:
     return name
 
 
-def unused_name(name: str, taken: Iterable[str]) -> str:
-    """The name itself, or with the first number that makes it new in any letter case."""
-    lowered = {each.casefold() for each in taken}
-    numbered = (f"{name}_{number}" for number in range(2, len(lowered) + 3))
-    return next(each for each in (name, *numbered) if each.casefold() not in lowered)
-
-
 def _is_rate(name: str) -> bool:
     """Such as 'Au (oz/ton)' or profit_per_tonne."""
     return bool(_RATE.fullmatch(" ".join(re.split(r"(?<=[a-z])(?=[A-Z])", name))))

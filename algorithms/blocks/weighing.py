@@ -19,9 +19,9 @@ class Weighing:
     description: str = ""
 
     def tonnes(self, read: Callable[[str], Floats], shape: tuple[int, ...]) -> Floats:
-        """No value where a variable has none or is negative, which can only be a code for none."""
+        """No value where a variable has none, or a code for none such as -99 or 1E31."""
         tonnes = np.full(shape, self.factor)
         for name in self.variables:
             tonnes *= read(name)
-        tonnes[tonnes < 0] = np.nan
+        tonnes[(tonnes < 0) | (tonnes > 1e20)] = np.nan
         return tonnes

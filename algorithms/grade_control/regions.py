@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..arrays import Floats, Integers, Objects
-from ..blocks.variables import unused_name
 from ..grid import Grid
+from ..names import unused_name
 from .classes import CLASS_NAMES, BlockClass, goes_to_plant
 from .ledger import Bench
 from .tracing import connected_regions, trace_labels

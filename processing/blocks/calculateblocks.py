@@ -6,8 +6,9 @@ import numpy as np
 from ...algorithms.arrays import Floats
 from ...algorithms.blocks.formula import Formula, parse_formulas
 from ...algorithms.blocks.layout import require_fit
-from ...algorithms.blocks.variables import find_name, unused_name
+from ...algorithms.blocks.variables import find_name
 from ...algorithms.errors import InputError
+from ...algorithms.names import unused_name
 from ...formats.block_model import BlockModel
 from ..job import Job
 from .bench_values import BenchValues, any_value

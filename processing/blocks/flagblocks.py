@@ -4,9 +4,10 @@ import numpy as np
 
 from ...algorithms.arrays import Floats
 from ...algorithms.blocks import flagging
-from ...algorithms.blocks.variables import DOMAIN, FILL, find_name, tonnes_variable, unused_name
+from ...algorithms.blocks.variables import DOMAIN, FILL, find_name, tonnes_variable
 from ...algorithms.errors import InputError
 from ...algorithms.memory import require_memory
+from ...algorithms.names import unused_name
 from ...formats.block_model import BlockModel
 from ..job import Job
 from .bench_values import any_value

@@ -2,8 +2,9 @@ import numpy as np
 
 from ...algorithms.arrays import Floats
 from ...algorithms.blocks.grade_tonnage import WHOLE, curve_of, grouped_sums
-from ...algorithms.blocks.variables import find_name, unused_name
+from ...algorithms.blocks.variables import find_name
 from ...algorithms.errors import InputError
+from ...algorithms.names import unused_name
 from ...algorithms.runner import Runner
 from ...formats.block_model import BlockModel
 from ...reports.grade_tonnage import NamedCurve, curve_columns, grade_tonnage_page

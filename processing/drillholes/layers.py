@@ -12,9 +12,10 @@ from qgis.core import (
 from scipy.spatial import cKDTree
 
 from ...algorithms.arrays import Booleans, Floats, Objects
+from ...algorithms.names import unused_name
 from ...formats.drillhole_tables import HoleTable
 from .. import styles
-from ..features import distinct_names
+from ..features import RESERVED_FIELDS
 from ..job import Job
 from ..view3d import prepare_for_3d
 
@@ -53,7 +54,7 @@ def xyz(prefix: str, points: Floats) -> dict[str, Floats]:
 
 def add_column(job: Job, columns: dict[str, Any], name: str, cells: Any) -> str:
     """Add a column of the user's, under another name if its own is taken."""
-    free = distinct_names([*columns, name])[-1]
+    free = unused_name(name, [*RESERVED_FIELDS, *columns])
     if free != name:
         job.log(f"The name of the column '{name}' is taken, so it is written as '{free}'.")
     columns[free] = cells

@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ...algorithms.arrays import Floats
-from ...algorithms.blocks.variables import unused_name
 from ...algorithms.errors import InputError
 from ...algorithms.grade_control import risk
 from ...algorithms.grade_control.blast_holes import BlastHoles
@@ -16,6 +15,7 @@ from ...algorithms.grade_control.stages import Stages
 from ...algorithms.grade_control.units import form_units
 from ...algorithms.grade_control.variables import CLASS, PROBABILITY, PROFIT
 from ...algorithms.grid import Grid
+from ...algorithms.names import unused_name
 from ...algorithms.runner import OnDemand, Runner
 from ...formats.block_model import BlockModel
 from ...formats.block_style import ramp_legend

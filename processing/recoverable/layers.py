@@ -9,6 +9,7 @@ import numpy as np
 from ...algorithms.arrays import Floats, Integers
 from ...algorithms.blocks.polygons import block_outlines
 from ...algorithms.errors import InputError
+from ...algorithms.names import distinct_names
 from ...algorithms.recoverable.localization import PanelRows, Plan, Tile, localize_tile
 from ...algorithms.recoverable.totals import DomainTotals
 from ...algorithms.runner import OnDemand, Runner, spans
@@ -16,7 +17,6 @@ from ...reports.lmuc import BenchMap
 from .. import styles
 from ..blocks.tonnage import Tonnage, warn_unweighed
 from ..domains import Domains
-from ..features import distinct_names
 from ..job import Job
 
 # GeoPackage holds 2,000 columns.

@@ -7,9 +7,9 @@ import shapely
 from qgis.core import QgsRuleBasedRenderer, QgsVectorLayer
 
 from ...algorithms.arrays import Floats
-from ...algorithms.blocks.variables import unused_name
 from ...algorithms.errors import InputError
 from ...algorithms.memory import require_memory
+from ...algorithms.names import unused_name
 from ...algorithms.surfaces import section_series as series
 from ...algorithms.surfaces.section import Section, section_along
 from ...algorithms.surfaces.section_cuts import (

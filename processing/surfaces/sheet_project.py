@@ -14,8 +14,8 @@ from qgis.core import (
 )
 from qgis.PyQt.QtXml import QDomDocument
 
-from ...algorithms.blocks.variables import unused_name
 from ...algorithms.errors import InputError
+from ...algorithms.names import unused_name
 from ..job import Job
 
 

@@ -8,6 +8,7 @@ from orebody.algorithms.blocks.grade_tonnage import (
     round_cutoffs,
 )
 from orebody.algorithms.blocks.summary import summarize, summary_names
+from orebody.algorithms.blocks.weighing import Weighing
 from orebody.algorithms.errors import InputError
 
 
@@ -48,3 +49,9 @@ def test_summary_matches_numpy(count):
     expected = [exact.mean(0), exact.std(0), *np.percentile(exact, percentiles, axis=0)]
     np.testing.assert_allclose(summarize(values, percentiles), expected, rtol=1e-6)
     assert summary_names("Fe", [2.5, 50]) == ["Fe", "Fe_sd", "Fe_p2_5", "Fe_p50"]
+
+
+def test_codes_for_no_density_weigh_nothing():
+    densities = np.array([2.5, -99, 1e31])
+    tonnes = Weighing(10, ("density",)).tonnes(lambda _: densities, (3,))
+    np.testing.assert_equal(tonnes, [25, np.nan, np.nan])
