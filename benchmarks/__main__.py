@@ -12,6 +12,12 @@ def available() -> list[str]:
     return [path.stem for path in paths if "\ndef run()" in path.read_text(encoding="utf-8")]
 
 
+def processor_ticks() -> tuple[int, int]:
+    """The time that a virtual machine waited for its host, and the time that it worked."""
+    user, nice, system, *_, stolen = map(int, Path("/proc/stat").read_text().split()[1:9])
+    return stolen, user + nice + system
+
+
 def show(name: str, measurements: list[Measurement]) -> None:
     print(f"\n## {name}\n\n| Measure | Result | Target |\n|---|---|---|")
     for each in measurements:
@@ -28,7 +34,11 @@ def main(names: list[str]) -> int:
     for name in names or available():
         module = importlib.import_module(f".{name}", __package__)
         if names or not getattr(module, "OPT_IN", False):
-            show(name, module.run())
+            before = processor_ticks()
+            measurements = module.run()
+            stolen, used = (now - then for now, then in zip(processor_ticks(), before, strict=True))
+            share = 100 * stolen / max(stolen + used, 1)
+            show(name, [*measurements, Measurement("Processor time lost to the host", share, "%")])
     return 0
 
 

@@ -9,7 +9,7 @@ from matplotlib.ticker import EngFormatter
 
 from ..algorithms.arrays import Floats
 from ..algorithms.blocks.grade_tonnage import UNGROUPED, WHOLE, GradeTonnage
-from ..algorithms.blocks.variables import unused_name
+from ..algorithms.names import unused_name
 from .figures import PALETTE, literal, panels
 from .page import Page
 

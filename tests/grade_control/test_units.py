@@ -58,7 +58,9 @@ def test_shape_counts_and_the_papers_indices():
     assert printed == [0.0 if index in (52, 805) else 0.05 for index in PRINTED_INDICES]
 
 
-@pytest.mark.parametrize(("quadrant", "start"), enumerate([(-9, -9), (-9, 9), (9, 9), (9, -9)]))
+@pytest.mark.parametrize(
+    ("quadrant", "start"), list(enumerate([(-9, -9), (-9, 9), (9, 9), (9, -9)]))
+)
 def test_shapes_are_turned_by_quadrant(quadrant, start):
     for shape in all_shapes(4):
         assert shape_index(facing_upper_right(shape, quadrant)) == exact.index_of(shape, start)
