@@ -20,7 +20,7 @@ class Weighing:
 
     def tonnes(self, read: Callable[[str], Floats], shape: tuple[int, ...]) -> Floats:
         """No value where a variable has none, or a code for none such as -99 or 1E31."""
-        tonnes = np.full(shape, self.factor)
+        tonnes = np.full(shape, self.factor, dtype=float)
         for name in self.variables:
             tonnes *= read(name)
         tonnes[(tonnes < 0) | (tonnes > 1e20)] = np.nan

@@ -39,7 +39,7 @@ def file_code(zone: Domain) -> str:
 def fit_zones(
     job: Job, zones: Sequence[Domain], settings: TransformSettings, runner: Runner
 ) -> list[ZoneModel]:
-    """The runner holds BLAS to one thread, without which a fit would depend on the cores."""
+    """A model for each zone: the saved one where there is one, and else a fitted one."""
     saved = [_saved_model(job, zone) for zone in zones]
     quiet = dataclasses.replace(runner, on_progress=lambda _: None)
 

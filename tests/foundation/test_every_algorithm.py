@@ -135,6 +135,7 @@ def run_dialogs_and_batches(iface, folder):
 
         QgsProject.instance().clear()
         batch = BatchAlgorithmDialog(algorithm(name).create(), parent=iface.mainWindow())
+        batch.show()
         panel = batch.mainWidget()
         for wrapper in filter(None, panel.wrappers[0]):
             key = wrapper.parameterDefinition().name()
