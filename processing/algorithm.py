@@ -2,7 +2,6 @@
 
 import gc
 import html
-import importlib
 import os
 import threading
 from pathlib import Path
@@ -139,10 +138,9 @@ class DeclaredAlgorithm(QgsProcessingAlgorithm):
         feedback: QgsProcessingFeedback,
     ) -> dict[str, Any]:
         # Imported here so that the toolbox loads without numba, rasterio or shapely.
-        with requirements.loading():
-            from .job import Job
+        module = requirements.load(f"{__package__}.{self.groupId()}.{self.name()}")
+        from .job import Job
 
-            module = importlib.import_module(f".{self.groupId()}.{self.name()}", __package__)
         # Optimisers amplify the rounding of a threaded BLAS, so results would follow the cores.
         with single_threaded_blas(), Job(self, parameters, context, feedback) as job:
             module.run(job)

@@ -4,8 +4,10 @@ import contextlib
 import importlib.util
 import threading
 from collections.abc import Iterator
+from concurrent import futures
 from dataclasses import dataclass
 from importlib import metadata
+from types import ModuleType
 
 from .wheels import bind_wheels
 
@@ -56,6 +58,7 @@ REQUIREMENTS = (
 )
 
 _ADVICE = "Open Plugins > Orebody > Check set-up, which says how to get it and can install it."
+_PYBIND11 = ("scipy.spatial", "contourpy", "matplotlib.backends.backend_agg")
 _satisfied: set[str] = set()
 # Two first runs at once could each find the other's half-imported package.
 _import_lock = threading.RLock()
@@ -86,6 +89,20 @@ def loading() -> Iterator[None]:
         # What extensions built for another numpy raise, and numba when it cannot load LLVM.
         except (ValueError, AttributeError, SystemError, OSError) as error:
             raise ImportError(str(error)) from error
+
+
+def load(module: str) -> ModuleType:
+    """Import one of our heavy modules, from any of QGIS's threads.
+
+    pybind11 remembers the Python state of the thread that first imports it. QGIS frees that state
+    after each task and uses the thread again, which then crashes. So a thread that is never used
+    again does the importing, also of the pybind11 libraries that a run would import late.
+    """
+    with loading():
+        if threading.current_thread() is threading.main_thread():
+            return importlib.import_module(module)
+        with futures.ThreadPoolExecutor(1) as importer:
+            return list(importer.map(importlib.import_module, (*_PYBIND11, module)))[-1]
 
 
 def explain(error: ImportError) -> str:

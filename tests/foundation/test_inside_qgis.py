@@ -143,3 +143,39 @@ def test_the_qgis_program_gives_the_same_polygons_and_keeps_the_crs(process, tmp
     results = json.loads(done.stdout)["results"]
     assert read_features(results["POLYGONS"])["geometry"].tolist() == here["geometry"].tolist()
     assert QgsVectorLayer(results["POLYGONS"]).crs().authid() == "EPSG:28351"
+
+
+def test_a_task_thread_can_be_used_again(tmp_path):
+    """The first task loads contourpy and the second uses it, after freed memory is overwritten."""
+    model = write_model(tmp_path / "peak.tif", z=np.pad([[3.0]], 1))
+    program = f"""
+import ctypes, os, threading, time
+from qgis.core import QgsProcessingContext, QgsProcessingFeedback
+from qgis.PyQt.QtCore import QRunnable, QThreadPool
+from orebody.plugin.headless import start_qgis
+contour, pool = start_qgis()[1].algorithm("contour"), QThreadPool(maxThreadCount=1)
+libc, tasks = ctypes.CDLL(None), []
+libc.malloc.restype = ctypes.c_void_p
+
+class Task(QRunnable):
+    def run(self):
+        given = dict(INPUT=self.raster, OUTPUT="TEMPORARY_OUTPUT")
+        print(contour.run(given, QgsProcessingContext(), QgsProcessingFeedback())[1], flush=True)
+        self.done.set()
+
+for raster in ("absent.tif", {str(model)!r}):
+    tasks.append(task := Task())
+    task.raster, task.done = raster, threading.Event()
+    task.setAutoDelete(False)
+    pool.start(task)
+    task.done.wait(120)
+    while pool.activeThreadCount():
+        time.sleep(0.01)
+    for size in [*range(200, 1000, 8)] * 400:
+        ctypes.memset(libc.malloc(size), 255, size)
+os._exit(0)
+"""
+    one_heap = {"GLIBC_TUNABLES": "glibc.malloc.tcache_count=0", "MALLOC_ARENA_MAX": "1"}
+    command = [sys.executable, "-P", "-c", program]
+    done = subprocess.run(command, env=os.environ | one_heap, capture_output=True, text=True)
+    assert done.stdout.split() == ["False", "True"], done.stderr
