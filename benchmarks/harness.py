@@ -78,16 +78,6 @@ def process(algorithm: str, threads: int = 0, **parameters: Any) -> Usage:
     return measure(command, {**os.environ, "OREBODY_THREADS": str(threads)})
 
 
-def isolated(function: Callable[..., Any], *arguments: Any) -> tuple[Any, Usage]:
-    """Call a module-level function in a new Python, for its memory. Values travel as JSON."""
-    program = (
-        f"import json, sys; from {function.__module__} import {function.__name__} as work; "
-        "print(json.dumps(work(*json.loads(sys.argv[1]))))"
-    )
-    usage = measure([sys.executable, "-c", program, json.dumps(arguments, default=str)])
-    return json.loads(usage.output.splitlines()[-1]), usage
-
-
 def run_peer(script: str, *arguments: Any) -> tuple[Any, Usage]:
     """Run `benchmarks/peers/<script>` beside boitata. Its last line of output is JSON."""
     # Our environment holds numpy to QGIS's release and may hold OpenBLAS to an old processor.

@@ -1,8 +1,11 @@
 """What tests of every topic use to run algorithms and to make and read their files."""
 
+import contextlib
 import csv
 import itertools
 import re
+import sys
+import types
 from pathlib import Path
 
 import numpy as np
@@ -22,7 +25,9 @@ from qgis.core import (
 from orebody.algorithms.grid import Grid
 from orebody.formats.block_model import BlockModel, BlockModelWriter
 from orebody.formats.realizations import realization_path, write_manifest
+from orebody.processing.algorithm import DeclaredAlgorithm
 from orebody.processing.compat import is_null
+from orebody.processing.provider import OrebodyProvider
 
 
 class Feedback(QgsProcessingFeedback):
@@ -120,6 +125,26 @@ def _for_qgis(value):
     if isinstance(value, np.generic):
         return value.item()
     return str(value) if isinstance(value, Path) else value
+
+
+@contextlib.contextmanager
+def trial_algorithm(provider_id, declaration, run):
+    """Registers an algorithm that only a test has, as `provider_id:id`."""
+
+    class Provider(OrebodyProvider):
+        def id(self):
+            return provider_id
+
+        def loadAlgorithms(self):
+            self.addAlgorithm(DeclaredAlgorithm(declaration))
+
+    module = f"orebody.processing.{declaration.topic.folder}.{declaration.id}"
+    sys.modules[module] = types.SimpleNamespace(run=run)
+    provider = Provider()
+    QgsApplication.processingRegistry().addProvider(provider)
+    yield
+    QgsApplication.processingRegistry().removeProvider(provider)
+    del sys.modules[module]
 
 
 def write_csv(path, **columns):

@@ -11,14 +11,14 @@ from ...algorithms.arrays import Floats
 from ...algorithms.grade_control.classes import CLASS_COLOURS
 from ...algorithms.grade_control.review import DigPolygon, OptimisedBench, Override
 from ...algorithms.runner import spans
-from ...processing import compat, styles
+from ...processing import styles
+from ...processing.crs import metres_per_unit, to_wkt
 from ...processing.layouts import Sheets
 from ...processing.paper import Box, fitting_scale
 from ...reports.page import format_number
 from . import figures, overlays, scratch, stacking
 from .model_layers import ModelLayer
 
-_METRES = compat.qgis_name("Qgis.DistanceUnit.Meters", "QgsUnitTypes.DistanceMeters")
 _DESTINATIONS = {1: ("Ore: to the plant", CLASS_COLOURS[1]), 0: ("Waste: to the dump", "#f2f2f2")}
 _ROWS, _ROW_HEIGHT, _COLUMN_WIDTH = 58, 4.3, 24.0
 
@@ -75,7 +75,7 @@ def _draw_map(
 ) -> str:
     """Returns the scale as printed."""
     frame, extent, crs = sheets.area.frame, layers[-1].extent(), model.layer.crs()
-    metres = QgsUnitTypes.fromUnitToUnitFactor(crs.mapUnits(), _METRES) if crs.isValid() else 1.0
+    metres = metres_per_unit(to_wkt(crs))
     scale = fitting_scale(1.04 * extent.width(), 1.04 * extent.height(), frame, metres)
     centre = extent.center().x(), extent.center().y()
     item = sheets.map(layers, frame, centre, scale / 1000 / metres, crs)

@@ -1,5 +1,5 @@
 """Where a project keeps its review. Importing this loads no heavy library."""
 
 ENTRY = ("orebody", "/overrides")
-# The reviewed layer and its bench, so that a project reopens where it was left.
+# The reviewed layer's id, so that a project reopens with the dock on it.
 PLACE = ("orebody", "/reviewed_layer")

@@ -1,13 +1,9 @@
 """Samples from every kind of source, through an algorithm that only reads them."""
 
-import sys
-import types
-
 import numpy as np
 import pytest
 import shapely
 from qgis.core import (
-    QgsApplication,
     QgsCoordinateReferenceSystem,
     QgsFeature,
     QgsGeometry,
@@ -19,12 +15,10 @@ from qgis.core import (
 from orebody.algorithms.grid import Grid
 from orebody.processing import crs
 from orebody.processing import parameters as p
-from orebody.processing.algorithm import DeclaredAlgorithm
 from orebody.processing.catalogue import _samples
 from orebody.processing.declaration import Topic, declare
-from orebody.processing.provider import OrebodyProvider
 from orebody.processing.samples import read_sample_layer
-from orebody.tests.support import write_model
+from orebody.tests.support import trial_algorithm, write_model
 
 CLEAN = "Hole,X,Y,Z,Au,Rock\n0012,500000.125,7000000,-99,1.5,ox\nB,500010,7000005,3,40,fr\n"
 POINTS = [[500000.125, 7000000, -99], [500010, 7000005, 3]]
@@ -49,22 +43,10 @@ def run_reader(job):
     job.write_features("OUTPUT", {"Au": layer.samples.values[:, 0]}, points, "PointZ", layer.crs)
 
 
-class ReaderProvider(OrebodyProvider):
-    def id(self):
-        return "samples"
-
-    def loadAlgorithms(self):
-        self.addAlgorithm(DeclaredAlgorithm(reader))
-
-
 @pytest.fixture(scope="module", autouse=True)
 def registered(qgis_app):
-    sys.modules["orebody.processing.drillholes.reader"] = types.SimpleNamespace(run=run_reader)
-    provider = ReaderProvider()
-    QgsApplication.processingRegistry().addProvider(provider)
-    yield
-    QgsApplication.processingRegistry().removeProvider(provider)
-    del sys.modules["orebody.processing.drillholes.reader"]
+    with trial_algorithm("samples", reader, run_reader):
+        yield
 
 
 @pytest.fixture

@@ -1,13 +1,9 @@
 """The shared run method, through a small algorithm that uses every kind of output."""
 
-import sys
-import types
-
 import numpy as np
 import pytest
 import shapely
 from qgis.core import (
-    QgsApplication,
     QgsCoordinateReferenceSystem,
     QgsProcessingContext,
     QgsProcessingException,
@@ -21,9 +17,8 @@ from orebody.processing import crs, styles
 from orebody.processing import parameters as p
 from orebody.processing.algorithm import DeclaredAlgorithm
 from orebody.processing.declaration import Topic, declare
-from orebody.processing.provider import OrebodyProvider
 from orebody.reports.page import Page
-from orebody.tests.support import Feedback, read_features
+from orebody.tests.support import Feedback, read_features, trial_algorithm
 
 GRID = Grid((590000, 9725000, 100), (5, 5, 2), (3, 2, 2))
 
@@ -57,22 +52,10 @@ def run_probe(job):
         raise InputError("Asked to fail.")
 
 
-class ProbeProvider(OrebodyProvider):
-    def id(self):
-        return "test"
-
-    def loadAlgorithms(self):
-        self.addAlgorithm(DeclaredAlgorithm(probe))
-
-
 @pytest.fixture(scope="module", autouse=True)
 def registered(qgis_app):
-    sys.modules["orebody.processing.blocks.probe"] = types.SimpleNamespace(run=run_probe)
-    provider = ProbeProvider()
-    QgsApplication.processingRegistry().addProvider(provider)
-    yield
-    QgsApplication.processingRegistry().removeProvider(provider)
-    del sys.modules["orebody.processing.blocks.probe"]
+    with trial_algorithm("test", probe, run_probe):
+        yield
 
 
 def test_outputs_reach_their_destinations(process):
