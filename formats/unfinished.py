@@ -22,9 +22,10 @@ from ..algorithms.simulation.engine import CHECKED_REALIZATIONS, Batch, Plan
 
 FOLDER = "unfinished"
 _STATE = "state.json"
-# Progress is saved this often, or less where saving would take over a twentieth of the time.
+# Progress is saved this often, or less where saving would take over a hundredth of the time:
+# every thread waits for it, and then faults the saved pages in again.
 SAVING_SECONDS = 2.0
-WORK_PER_SAVING = 20
+WORK_PER_SAVING = 100
 
 
 class UnfinishedRun:

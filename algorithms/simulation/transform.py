@@ -1,5 +1,6 @@
 """From grades to independent Gaussian factors, and back."""
 
+import functools
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -45,15 +46,19 @@ class Transform:
     pursuit: Pursuit | None = None
     log_ratios: LogRatios | None = None
 
+    @functools.cached_property
+    def _mixing(self) -> Floats:
+        return np.ascontiguousarray(np.linalg.inv(self.maf).T, np.float32)
+
     def to_grades(self, factors: Floats, out: Floats | None = None) -> Floats:
         """Float32 grades [variable, point] from factors [factor, point]. `out` is another array."""
         factors = np.require(factors, np.float32, ["C", "W"])
         grades = np.empty_like(factors) if out is None else out
         if factors.ndim != 2 or len(factors) != len(self.maf) or grades.shape != factors.shape:
             raise ValueError(f"Factors and grades need {len(self.maf)} rows of one length.")
-        mixing = np.linalg.inv(self.maf).T
+        mixing = self._mixing
         if self.pursuit is not None:
-            factors = np.einsum("vf,fp->vp", mixing.astype(np.float32), factors, order="C")
+            factors = np.einsum("vf,fp->vp", mixing, factors, order="C")
             self.pursuit.undo(factors)
             mixing = self.pursuit.colouring
         mix_and_look_up(np.ascontiguousarray(mixing, np.float32), self.tables, factors, grades)
