@@ -8,6 +8,7 @@ import numpy as np
 
 from .arrays import Counts, Floats, Integers, Triple
 from .errors import InputError
+from .phrases import dimensions
 
 
 @dataclass(frozen=True)
@@ -85,6 +86,12 @@ class Grid:
         flat = (bench * self.counts[1] + row) * self.counts[0] + column
         return np.where(inside, flat, -1).astype(np.int64)
 
+    def distance_to(self, points: Floats) -> float:
+        """To the nearest of the points; zero if one is inside the grid."""
+        local = self.to_local(points)
+        outside = local - local.clip(0, np.multiply(self.size, self.counts))
+        return float(np.linalg.norm(outside, axis=1).min())
+
     def discretize(self, points: Counts) -> Floats:
         """World offsets from a block's centre to evenly spaced points in it, x running fastest."""
         z, y, x = np.indices(points[::-1]).reshape(3, -1)
@@ -113,7 +120,6 @@ class Grid:
 
     def __str__(self) -> str:
         counts = " × ".join(f"{count:,}" for count in self.counts)
-        size = " × ".join(f"{length:g}" for length in self.size)
         origin = ", ".join(f"{coordinate:.10g}" for coordinate in self.origin)
         turned = f", azimuth {self.azimuth:g}°" if self.azimuth else ""
-        return f"{counts} blocks of {size} from ({origin}){turned}"
+        return f"{counts} blocks of {dimensions(self.size)} from ({origin}){turned}"

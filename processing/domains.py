@@ -6,6 +6,7 @@ import numpy as np
 
 from ..algorithms.arrays import Integers, Objects
 from ..algorithms.errors import InputError
+from ..algorithms.phrases import in_domain
 from ..algorithms.samples import Samples
 from ..formats.block_model import BlockModel
 from .job import Job
@@ -24,7 +25,7 @@ class Domain:
     @property
     def where(self) -> str:
         """For the end of a phrase in the log."""
-        return f" in domain {self.name}" if self.name else ""
+        return in_domain(self.name)
 
 
 @dataclass(frozen=True, eq=False)

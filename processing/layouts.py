@@ -32,6 +32,7 @@ from qgis.core import (
     QgsProject,
     QgsRectangle,
     QgsTextFormat,
+    QgsUnitTypes,
 )
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor, QFont
@@ -39,7 +40,8 @@ from qgis.PyQt.QtGui import QColor, QFont
 from ..algorithms.blocks.grade_tonnage import round_step
 from ..algorithms.errors import InputError
 from . import compat
-from .paper import PAPERS, Axis, Box
+from .crs import metres_per_unit, to_wkt
+from .paper import PAPERS, Axis, Box, fitting_scale
 
 _MARGIN = 8.0
 _STRIP = 60.0
@@ -173,6 +175,20 @@ class Sheets:
         item.setFrameEnabled(True)
         item.setFrameStrokeWidth(QgsLayoutMeasurement(0.25))
         return item
+
+    def plan(
+        self, layers: Sequence[QgsMapLayer], extent: QgsRectangle, crs: QgsCoordinateReferenceSystem
+    ) -> float:
+        """Fill the drawing area with a map of `extent`, and return the n of its scale 1:n."""
+        frame, wkt = self.area.frame, to_wkt(crs)
+        metres = metres_per_unit(wkt)
+        scale = fitting_scale(1.04 * extent.width(), 1.04 * extent.height(), frame, metres)
+        centre = extent.center().x(), extent.center().y()
+        item = self.map(layers, frame, centre, scale / 1000 / metres, crs)
+        self.grid(item)
+        self.scale_bar(item, frame, QgsUnitTypes.toAbbreviatedString(crs.mapUnits()) if wkt else "")
+        self.north_arrow(frame)
+        return scale
 
     def grid(self, item: QgsLayoutItemMap, x: Axis | None = None, y: Axis | None = None) -> None:
         """Faint lines at round coordinates, numbered below and on the left."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..algorithms.arrays import Floats
 from ..algorithms.grid import Grid
+from ..algorithms.phrases import dimensions, in_domain
 from ..algorithms.recoverable.information import BlastHoles
 from ..algorithms.recoverable.support import DomainModel
 from ..algorithms.samples import Samples
@@ -38,25 +39,22 @@ _LOOKS = (
 )
 
 
-def lengths(values: Sequence[float]) -> str:
-    return " × ".join(f"{value:g}" for value in values)
-
-
 def support_facts(samples: Samples, smu: Grid, holes: BlastHoles | None) -> dict[str, str]:
     selection = "true SMU grades (no information effect)"
     if holes:
-        selection = f"blast holes {lengths(holes.spacing)} apart, sampling error {holes.error:.1%}"
+        spacing = dimensions(holes.spacing)
+        selection = f"blast holes {spacing} apart, sampling error {holes.error:.1%}"
     return {
         "Samples": f"{len(samples):,}",
         "Main grade": samples.variables[0],
-        "SMU": lengths(smu.size),
+        "SMU": dimensions(smu.size),
         "Selection on": selection,
     }
 
 
 def support_warnings(domain: DomainModel) -> list[str]:
     support, warnings = domain.support, []
-    where = f" in domain {domain.name}" if domain.name else ""
+    where = in_domain(domain.name)
     clamped = {*support.perfect.clamped, *support.selection.clamped} - {0}
     for index, name in enumerate(support.variables):
         scaling = support.variances.scaling[index, index]
@@ -160,7 +158,7 @@ def change_of_support_page(
     page = Page("Change of support")
     page.facts(facts)
     for domain, its_curves in zip(domains, curves, strict=True):
-        where = f" in domain {domain.name}" if domain.name else ""
+        where = in_domain(domain.name)
         page.heading(f"Coefficients{where}")
         for warning in support_warnings(domain):
             page.warning(warning)

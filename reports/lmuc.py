@@ -10,6 +10,7 @@ import numpy as np
 
 from ..algorithms.arrays import Floats
 from ..algorithms.grid import Grid
+from ..algorithms.phrases import in_domain
 from ..algorithms.recoverable.support import DomainModel
 from ..algorithms.recoverable.totals import CURVES, DomainTotals
 from .change_of_support import add_coefficients, add_curves, support_warnings
@@ -32,7 +33,7 @@ class BenchMap:
 
 
 def panel_warnings(domain: DomainModel, totals: DomainTotals) -> list[str]:
-    where = f" in domain {domain.name}" if domain.name else ""
+    where = in_domain(domain.name)
     names, warnings = domain.support.variables, []
     clamps = (
         (totals.bounded, "was estimated beyond the range of the samples, and brought back to it"),
@@ -96,7 +97,7 @@ def lmuc_page(
     add_curves(page, curves, grades, [curves[0], curves[2]])
 
     for domain, totals in domains:
-        page.heading(f"Coefficients in domain {domain.name}" if domain.name else "Coefficients")
+        page.heading(f"Coefficients{in_domain(domain.name)}")
         blank = np.where(domain.assayed, 1, np.nan)
         more = [
             ["Samples in the histogram", *[len(domain.complete)] * len(grades)],

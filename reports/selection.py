@@ -11,6 +11,7 @@ from ..algorithms.grade_control.ledger import NO_STAGE, Comparison, Ledger
 from ..algorithms.grade_control.totals import PLANT, Totals, ratio
 from ..algorithms.grade_control.variables import PROBABILITY
 from ..algorithms.grid import Grid
+from ..algorithms.phrases import dimensions
 from .page import Page, format_number
 
 DEFINITIONS = (
@@ -33,7 +34,7 @@ class Selection:
     pictured: tuple[int, Floats]
 
     def smu_name(self, side: float) -> str:
-        return " × ".join(f"{side * length:.3g}" for length in self.grid.size[:2])
+        return dimensions((side * length for length in self.grid.size[:2]), 3)
 
     def summary(self) -> list[str]:
         total = self.ledger.total()

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..algorithms.grid import Grid
+from ..algorithms.phrases import in_domain
 from ..algorithms.simulation.validation import Check, Validation
 from . import simulation_figures as figures
 from .page import Page
@@ -51,7 +52,7 @@ def validation_page(
 
 
 def _heading(page: Page, validation: Validation, text: str) -> None:
-    page.heading(f"{text} in domain {validation.zone.name}" if validation.zone.name else text)
+    page.heading(text + in_domain(validation.zone.name))
 
 
 def _histograms(page: Page, validation: Validation, grid: Grid) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 from ..arrays import Floats, Integers, Triple
 from ..errors import InputError
 from ..grid import Grid
+from ..phrases import dimensions
 from ..runner import Runner
 from .layout import blocks_to_cover, triple
 from .rotation import distinct_plan, gather, neighbour_steps, roundest, row_azimuth, turn
@@ -161,7 +162,7 @@ def _check_places(errors: Floats, cells: Floats, size: Triple) -> float:
     distances = np.abs(errors).max(axis=1)
     astray = distances > TOLERANCE
     if astray.any():
-        blocks = " × ".join(f"{length:g}" for length in size)
+        blocks = dimensions(size)
         cause = f"{astray.sum():,} of {len(astray):,} centres are off a grid of {blocks} blocks"
         raise Irregular(cause, int(astray.argmax()) if astray.mean() < 0.2 else None)
     if (cells < 0).any():

@@ -13,6 +13,7 @@ from ..arrays import Floats, Integers, Triple
 from ..errors import InputError
 from ..grid import Grid
 from ..memory import require_memory
+from ..phrases import dimensions
 from .layout import blocks_to_cover
 
 
@@ -50,7 +51,7 @@ def merge(
 def coarser_grid(grid: Grid, size: Triple) -> Grid:
     """Blocks of the new size from the same origin, enough to cover the grid."""
     if any(new < old * (1 - 1e-6) for new, old in zip(size, grid.size, strict=True)):
-        old, new = (" × ".join(f"{length:g}" for length in each) for each in (grid.size, size))
+        old, new = dimensions(grid.size), dimensions(size)
         raise InputError(
             f"The new blocks ({new}) are smaller than the model's ({old}) along an axis. "
             "Reblocking cannot add detail: give sizes at least as large as the model's."

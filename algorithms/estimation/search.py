@@ -7,6 +7,7 @@ import numpy as np
 
 from ..arrays import Floats, Integers, Triple
 from ..errors import InputError
+from ..phrases import dimensions
 from ..samples import Samples
 from .anisotropy import angles_of, reduction
 from .decluster import automatic_cell
@@ -55,7 +56,7 @@ class Search:
     def __str__(self) -> str:
         parts = [f"the nearest {self.max_samples} samples"]
         if self.radius is not None:
-            parts[0] += " within " + " × ".join(f"{r:g}" for r in np.atleast_1d(self.radius))
+            parts[0] += f" within {dimensions(np.atleast_1d(self.radius))}"
         if len(self.passes) > 1:
             parts.append(
                 "in passes of " + ", ".join(f"{each:g}" for each in self.passes) + " radii"

@@ -10,6 +10,7 @@ from ..estimation.decluster import decluster
 from ..estimation.fitting import fit_each
 from ..estimation.kriging import merge_duplicates
 from ..estimation.model import VariogramModel, combine_models
+from ..phrases import dimensions
 from ..runner import Runner
 from ..samples import Samples
 from .transform import Transform, TransformSettings, fit_transform
@@ -49,7 +50,7 @@ def fit_zone(
     if samples.weights is None:
         declustering = decluster(samples.coordinates)
         samples = dataclasses.replace(samples, weights=declustering.weights)
-        cell = " × ".join(f"{size:.4g}" for size in declustering.cell[: 3 - samples.is_flat])
+        cell = dimensions(declustering.cell[: 3 - samples.is_flat], 4)
         notes.append(f"Declustered in cells of {cell}.")
     if saved is not None:
         saved.require_space("scores", "factors")

@@ -1,14 +1,10 @@
 """What the demo leaves: a project, a map and a report."""
 
-from qgis.core import (
-    QgsLayoutExporter,
-    QgsReferencedRectangle,
-)
+from qgis.core import QgsLayoutExporter, QgsReferencedRectangle
 from qgis.PyQt.QtCore import QSize
 
 from ...algorithms.errors import InputError
 from ...processing.layouts import Sheets
-from ...processing.paper import fitting_scale
 from ...reports.page import Page, format_number
 from ..review import overlays, stacking
 from ..review.state import Review
@@ -50,13 +46,7 @@ def _write_map(chain: Chain, story: Story, bench: str) -> None:
     sheets = Sheets(chain.project, "Map", "A4")
     sheets.new_page()
     layers = [each for each in chain.project.layerTreeRoot().checkedLayers() if each.isSpatial()]
-    frame, extent = sheets.area.frame, story.classes.extent()
-    scale = fitting_scale(1.02 * extent.width(), 1.02 * extent.height(), frame)
-    centre = extent.center().x(), extent.center().y()
-    item = sheets.map(layers, frame, centre, scale / 1000, story.classes.crs())
-    sheets.grid(item)
-    sheets.scale_bar(item, frame, "m" if story.classes.crs().isValid() else "")
-    sheets.north_arrow(frame)
+    sheets.plan(layers, story.classes.extent(), story.classes.crs())
     sheets.caption(sheets.area, f"Bench {bench}")
     totals = [(name, format_number(value)) for name, value in _totals(story).items()]
     room = sheets.title_block(story.title, [("Totals of", "all benches, as optimised"), *totals])

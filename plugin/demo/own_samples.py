@@ -10,6 +10,7 @@ from qgis.core import QgsVectorLayer
 from ...algorithms.arrays import Floats, Triple
 from ...algorithms.blocks.grade_tonnage import round_step
 from ...algorithms.errors import InputError
+from ...algorithms.phrases import dimensions
 from ...processing import styles
 from ..review import scratch
 from .chain import Chain
@@ -39,7 +40,7 @@ def run_on_samples(
     chain.show(declustered["OUTPUT"], "Samples", "Samples", True, styles.single("#222222", 0.7))
     choices = {
         "Samples": f"{len(points):,}, of {', '.join(fields)}",
-        "Blocks": " × ".join(f"{side:g}" for side in size)
+        "Blocks": dimensions(size)
         + ("" if block_size else " (from the spacing of the samples; set with --block-size)"),
         "Cutoff": f"{chosen:g} {fields[0]}"
         + (" (the declustered mean; set with --cutoff)" if cutoff is None else ""),

@@ -5,16 +5,16 @@ from datetime import date
 from pathlib import Path
 
 import numpy as np
-from qgis.core import QgsProject, QgsUnitTypes, QgsVectorLayer
+from qgis.core import QgsProject, QgsVectorLayer
 
 from ...algorithms.arrays import Floats
 from ...algorithms.grade_control.classes import CLASS_COLOURS
 from ...algorithms.grade_control.review import DigPolygon, OptimisedBench, Override
 from ...algorithms.runner import spans
 from ...processing import styles
-from ...processing.crs import metres_per_unit, to_wkt
+from ...processing.crs import to_wkt
 from ...processing.layouts import Sheets
-from ...processing.paper import Box, fitting_scale
+from ...processing.paper import Box
 from ...reports.page import format_number
 from . import figures, overlays, scratch, stacking
 from .model_layers import ModelLayer
@@ -74,18 +74,11 @@ def _draw_map(
     sheets: Sheets, layers: list[QgsVectorLayer], model: ModelLayer, bench: OptimisedBench
 ) -> str:
     """Returns the scale as printed."""
-    frame, extent, crs = sheets.area.frame, layers[-1].extent(), model.layer.crs()
-    metres = metres_per_unit(to_wkt(crs))
-    scale = fitting_scale(1.04 * extent.width(), 1.04 * extent.height(), frame, metres)
-    centre = extent.center().x(), extent.center().y()
-    item = sheets.map(layers, frame, centre, scale / 1000 / metres, crs)
-    sheets.grid(item)
-    unit = QgsUnitTypes.toAbbreviatedString(crs.mapUnits()) if crs.isValid() else ""
-    sheets.scale_bar(item, frame, unit)
-    sheets.north_arrow(frame)
+    crs = model.layer.crs()
+    scale = sheets.plan(layers, layers[-1].extent(), crs)
     top = bench.floor + bench.grid.size[2]
     sheets.caption(sheets.area, f"Floor {bench.floor:.10g}, crest {top:.10g}")
-    return f"1:{scale:,.0f} on A3" + ("" if crs.isValid() else ", if in metres")
+    return f"1:{scale:,.0f} on A3" + ("" if to_wkt(crs) else ", if in metres")
 
 
 def _ore_table(

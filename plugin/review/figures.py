@@ -24,7 +24,7 @@ def selection_rows(bench: OptimisedBench, classes: Floats, selection: Booleans) 
         *((name, format_number(totals.grade(name))) for name in totals.variables),
         ("Profit as ore", format_number(totals.profit())),
     ]
-    return [*rows, ("Probability of ore", _percent(bench.probability_of_ore(selection), 0))]
+    return [*rows, ("Probability of ore", _percent(bench.probability_of_ore(selection)))]
 
 
 def plant_figures(totals: Totals) -> dict[str, float]:
@@ -58,8 +58,8 @@ def html_table(rows: Sequence[Row], header: Row = ()) -> str:
     )
 
 
-def _percent(fraction: float, decimals: int) -> str:
-    return "–" if math.isnan(fraction) else f"{100 * fraction:.{decimals}f}%"
+def _percent(fraction: float) -> str:
+    return "–" if math.isnan(fraction) else f"{fraction:.0%}"
 
 
 def _change(amount: float) -> str:

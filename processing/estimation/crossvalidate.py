@@ -6,6 +6,7 @@ from ...algorithms.arrays import Floats, Integers
 from ...algorithms.errors import InputError
 from ...algorithms.estimation.estimator import VALUE, VARIANCE
 from ...algorithms.estimation.validation import Scores, score
+from ...algorithms.phrases import in_domain
 from ...algorithms.samples import Samples
 from ...formats.block_style import DIVERGING
 from ...reports.kriging import validation_page
@@ -31,10 +32,7 @@ def run(job: Job) -> None:
     warn_of_means(job, len(domains))
     results = np.full((6, *samples.values.T.shape), np.nan)
     for index, (name, rows) in enumerate(domains.items()):
-        runner, where = (
-            job.runner.part(0, 0.9).step(index, len(domains)),
-            name and f" in domain {name}",
-        )
+        runner, where = job.runner.part(0, 0.9).step(index, len(domains)), in_domain(name)
         own, fitting = samples.select(rows), runner.part(0, 0.3)
         estimator = prepare_estimator(job, own, given, search, None, fitting, where)
         results[:, :, rows] = estimator.cross_validate(whole_hole, runner.part(0.3, 1))

@@ -10,6 +10,7 @@ from ...algorithms.estimation.decluster import (
     variable_weights,
     weighted_moments,
 )
+from ...algorithms.phrases import dimensions
 from ...reports.decluster import decluster_page
 from .. import styles
 from ..domains import warn_if_pooled
@@ -26,7 +27,7 @@ def run(job: Job) -> None:
     weights = variable_weights(samples, job.runner, cell)
     means = weighted_moments(samples.values, weights)[0]
     sizes = overall.cell[: 2 if samples.is_flat else 3]
-    job.log(f"Cells of {' × '.join(f'{size:.4g}' for size in sizes)}.")
+    job.log(f"Cells of {dimensions(sizes, 4)}.")
     added = {"weight": overall.weights}
     for name, values, own, mean in zip(
         samples.variables, samples.values.T, weights.T, means, strict=True

@@ -12,6 +12,7 @@ from ...algorithms.estimation.kriging import require_points
 from ...algorithms.estimation.search import Search, model_ellipsoid
 from ...algorithms.estimation.tally import Swaths, Tally
 from ...algorithms.grid import Grid
+from ...algorithms.phrases import dimensions, extent
 from ...algorithms.samples import Samples
 from ...reports.kriging import kriging_page
 from ..domains import Domains, match_domains
@@ -34,7 +35,7 @@ def run(job: Job) -> None:
         "Method": method_name(job, samples),
         "Search": str(search),
         "Blocks": str(grid),
-        "Points in a block": " × ".join(map(str, counts)),
+        "Points in a block": dimensions(counts),
     }
     for name, fact in facts.items():
         job.log(f"{name}: {fact}.")
@@ -85,10 +86,7 @@ def _require_samples_nearby(
     job: Job, samples: Samples, grid: Grid, search: Search, estimators: tuple[Estimator, ...]
 ) -> None:
     """An unlimited search would otherwise fill a model that lies in the wrong coordinates."""
-    local = grid.to_local(samples.coordinates)
-    gap = np.linalg.norm(
-        local - np.clip(local, 0, np.multiply(grid.size, grid.counts)), axis=1
-    ).min()
+    gap = grid.distance_to(samples.coordinates)
     if search.radius is not None or gap == 0:
         return
     ranges = [max(model_ellipsoid(k.model)[0]) for each in estimators for k in each.krigings]
@@ -97,10 +95,7 @@ def _require_samples_nearby(
 
 
 def _nothing_near(job: Job, samples: Samples, grid: Grid) -> InputError:
-    spans = zip(
-        "xyz", samples.coordinates.min(axis=0), samples.coordinates.max(axis=0), strict=True
-    )
-    ground = ", ".join(f"{axis} {low:.7g} to {high:.7g}" for axis, low, high in spans)
+    ground = extent(samples.coordinates)
     return InputError(
         f"No samples are near enough to estimate any block. The samples span {ground}; the model "
         f"is {grid}. Check that both use the same coordinates and elevations, or give a large "

@@ -8,6 +8,7 @@ from ...algorithms.errors import InputError
 from ...algorithms.estimation.kriging import Method
 from ...algorithms.grid import Grid
 from ...algorithms.memory import format_bytes, require_memory
+from ...algorithms.phrases import dimensions
 from ...algorithms.recoverable.information import BlastHoles
 from ...algorithms.recoverable.localization import Plan
 from ...algorithms.recoverable.panels import PanelEstimator, near_blocks, panel_grid, prepare_panels
@@ -15,7 +16,7 @@ from ...algorithms.recoverable.support import DomainModel
 from ...algorithms.runner import Runner
 from ...formats.block_model import check_layout
 from ...formats.staging import require_disk
-from ...reports.change_of_support import lengths, support_facts
+from ...reports.change_of_support import support_facts
 from ...reports.lmuc import lmuc_page, panel_warnings
 from ..blocks.tonnage import read_tonnage
 from ..domains import Domain, Domains, match_domains
@@ -59,7 +60,7 @@ def run(job: Job) -> None:
         methods = job.algorithm.parameterDefinition("METHOD").options()
         facts = {
             **support_facts(samples, grid, holes),
-            "Panel": f"{lengths(panel_grid(grid, panel).size)}, or {lengths(panel)} SMUs",
+            "Panel": f"{dimensions(panel_grid(grid, panel).size)}, or {dimensions(panel)} SMUs",
             "Panel estimates": methods[job.choice("METHOD")],
             "Search": str(estimators[0].panels.neighbourhood.search).capitalize(),
             "Tonnes from": tonnage.weighing.description,
@@ -78,7 +79,7 @@ def _panel(job: Job, grid: Grid) -> Counts:
         job.warn(
             f"With one SMU in a panel the result is plain kriging. Raise {job.label('PANEL')}."
         )
-    job.log(f"Panels are {lengths((x, y, z))} SMUs: {panel_grid(grid, (x, y, z))}.")
+    job.log(f"Panels are {dimensions((x, y, z))} SMUs: {panel_grid(grid, (x, y, z))}.")
     return x, y, z
 
 

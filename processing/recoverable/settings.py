@@ -8,6 +8,7 @@ from scipy.special import ndtri
 from ...algorithms.arrays import Floats
 from ...algorithms.errors import InputError
 from ...algorithms.grid import Grid
+from ...algorithms.phrases import in_domain
 from ...algorithms.recoverable.information import BlastHoles
 from ...algorithms.recoverable.support import (
     DomainModel,
@@ -41,7 +42,7 @@ def model_domain(
     job: Job, name: str, samples: Samples, smu: Grid, holes: BlastHoles | None, runner: Runner
 ) -> DomainModel | None:
     """None for a domain without assays of the main grade."""
-    where = f" in domain {name}" if name else ""
+    where = in_domain(name)
     assays = np.isfinite(samples.values).sum(axis=0)
     if not assays[0]:
         job.warn(f"No sample{where} has {samples.variables[0]}, so the domain gets no values.")

@@ -7,6 +7,7 @@ import numpy as np
 from ...algorithms.arrays import Floats, Integers
 from ...algorithms.errors import InputError
 from ...algorithms.grid import Grid
+from ...algorithms.phrases import extent
 from ...algorithms.runner import Runner
 from ...algorithms.samples import Samples
 from ...algorithms.simulation.conditioning import Conditioning, prepare_conditioning
@@ -22,9 +23,8 @@ _UNINFORMED_SHARE = 0.05
 
 def require_samples_nearby(model: BlockModel, samples: Samples) -> None:
     """Refuse, before any fit, a model further from every sample than the samples' own extent."""
-    grid, local = model.grid, model.grid.to_local(samples.coordinates)
-    outside = local - local.clip(0, np.multiply(grid.size, grid.counts))
-    if np.linalg.norm(outside, axis=1).min() > np.linalg.norm(np.ptp(local, axis=0)):
+    diagonal = np.linalg.norm(np.ptp(model.grid.to_local(samples.coordinates), axis=0))
+    if model.grid.distance_to(samples.coordinates) > diagonal:
         raise _no_samples(model, samples, "near")
 
 
@@ -85,15 +85,10 @@ def _informed_share(plan: Plan, numbers: Integers) -> float:
 def _no_samples(model: BlockModel, samples: Samples, how_near: str) -> InputError:
     return InputError(
         f"No samples are {how_near} block model '{model.name}'. The samples span "
-        f"{_span(samples.coordinates)}, and the model {_span(_corners(model.grid))}. Check the "
+        f"{extent(samples.coordinates)}, and the model {extent(_corners(model.grid))}. Check the "
         "coordinate columns, the CRS, the model's elevations and the search radius."
     )
 
 
 def _corners(grid: Grid) -> Floats:
     return np.column_stack([grid.outline(), [grid.floor(0), grid.floor(grid.benches)] * 2])
-
-
-def _span(points: Floats) -> str:
-    ends = zip("xyz", points.min(axis=0), points.max(axis=0), strict=True)
-    return ", ".join(f"{axis} {low:.8g} to {high:.8g}" for axis, low, high in ends)

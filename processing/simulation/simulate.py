@@ -11,6 +11,7 @@ from ...algorithms.blocks.summary import summary_names
 from ...algorithms.cluster import code_signature
 from ...algorithms.errors import InputError
 from ...algorithms.memory import format_bytes
+from ...algorithms.phrases import dimensions
 from ...algorithms.runner import Runner
 from ...algorithms.simulation.engine import Batch, Plan, simulate_batch
 from ...algorithms.simulation.fingerprint import fingerprint
@@ -133,7 +134,7 @@ def _simulate(
     count = job.integer("REALIZATIONS")
     job.log(
         f"Simulating {count:,} realization(s) of {plan.blocks:,} blocks, each from "
-        f"{' × '.join(map(str, plan.discretization))} points and {plan.neighbours} neighbours."
+        f"{dimensions(plan.discretization)} points and {plan.neighbours} neighbours."
     )
     batches: list[Batch] = []
     for batch in unfinished.batches(plan, numbers, count, footprint.batch):

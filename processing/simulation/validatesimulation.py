@@ -5,6 +5,7 @@ import numpy as np
 from ...algorithms.arrays import Floats, Integers
 from ...algorithms.errors import InputError
 from ...algorithms.memory import require_memory
+from ...algorithms.phrases import dimensions, in_domain
 from ...algorithms.simulation.block_checks import BlockStatistics, measure_blocks
 from ...algorithms.simulation.transform import TransformSettings
 from ...algorithms.simulation.validation import Check, judge, validate_zone
@@ -39,7 +40,7 @@ def run(job: Job) -> None:
         facts = {
             "Realizations": f"{len(realizations)} in '{realizations.name}', of which {count} read",
             "Blocks": str(grid),
-            "Points in a block": " × ".join(map(str, points)),
+            "Points in a block": dimensions(points),
             "Samples": sum(len(record.samples) for record in records),
             "Simulated points kept": sum(len(zone.points) for zone in zones),
         }
@@ -72,9 +73,8 @@ def _measure(
 def _write_checks(job: Job, rows: list[tuple[str, Check]]) -> None:
     for zone, check in rows:
         tell = job.warn if check.verdict == "FAIL" else job.log
-        where = f" in domain {zone}" if zone else ""
         figure = f" ({check.value:.3f} for {check.worst}; limit {check.limit:g})"
-        tell(f"{check.name}{where}: {check.verdict}{figure if check.worst else ''}.")
+        tell(f"{check.name}{in_domain(zone)}: {check.verdict}{figure if check.worst else ''}.")
     verdicts = [check.verdict for _, check in rows]
     job.results |= {"PASSED": verdicts.count("pass"), "FAILED": verdicts.count("FAIL")}
     columns = {"result": verdicts, "domain": [zone for zone, _ in rows]}
