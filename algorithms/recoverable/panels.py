@@ -95,17 +95,7 @@ def prepare_panels(
         local = local_means(complete, each, model, support.means, mean_radius)
         mean_covariance += np.cov(local.at(complete.coordinates).T, aweights=weights, bias=True)
         of_main = dataclasses.replace(local, lattice=local.lattice[:1])
-        panels, smus = (
-            dataclasses.replace(
-                kriging,
-                method=method,
-                local=means,
-                residuals=np.nan_to_num(
-                    kriging.samples.values - means.at(kriging.samples.coordinates)
-                ),
-            )
-            for kriging, means in ((panels, local), (smus, of_main))
-        )
+        panels, smus = panels.with_local_means(local), smus.with_local_means(of_main)
     return PanelEstimator(support, panels, smus, points, owners, mean_covariance, domain.assayed)
 
 

@@ -5,10 +5,11 @@ from ...algorithms.blocks.grade_tonnage import WHOLE, curve_of, grouped_sums
 from ...algorithms.blocks.variables import find_name
 from ...algorithms.errors import InputError
 from ...algorithms.names import unused_name
-from ...algorithms.runner import Runner
+from ...algorithms.runner import OnDemand, Runner
 from ...formats.block_model import BlockModel
 from ...reports.grade_tonnage import NamedCurve, curve_columns, grade_tonnage_page
 from ..job import Job
+from .grades import GradeReader
 from .sampling import Grouping, glimpse, require_same_crs, sample_bench
 from .settings import model_title, read_cutoffs, shared_grades
 from .tonnage import Tonnage, read_tonnage, warn_unweighed
@@ -62,9 +63,13 @@ def _sums(
     runner: Runner,
 ) -> Floats:
     grid, count = model.grid, len(grouping.labels) if grouping else 1
+    reader = GradeReader(job)
 
-    def bench_sums(bench: int) -> tuple[Floats, int]:
-        grades = [model.read_bench(name, bench) for name in names]
+    def read(bench: int) -> tuple[int, list[Floats]]:
+        return bench, [reader.read(model, name, bench) for name in names]
+
+    def bench_sums(chunk: tuple[int, list[Floats]]) -> tuple[Floats, int]:
+        bench, grades = chunk
         tonnes = tonnage.bench(grid, bench)
         if share:
             shares = np.nan_to_num(sample_bench(*share, grid, bench))
@@ -75,6 +80,7 @@ def _sums(
         unweighed = int((np.isnan(tonnes) & ~np.isnan(grades[0])).sum())
         return grouped_sums(grades, tonnes, cutoffs, groups, count), unweighed
 
-    sums, unweighed = map(sum, zip(*runner.map(bench_sums, range(grid.benches)), strict=True))
+    by_bench = runner.map(bench_sums, OnDemand(grid.benches, read))
+    sums, unweighed = map(sum, zip(*by_bench, strict=True))
     warn_unweighed(job, unweighed, model.name)
     return sums

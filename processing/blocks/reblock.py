@@ -17,6 +17,7 @@ from ...algorithms.runner import Runner
 from ...formats.block_model import BlockModel
 from ..job import Job
 from .bench_values import any_value
+from .grades import GradeReader, known
 from .settings import chosen_rules
 from .tonnage import read_tonnage
 
@@ -28,11 +29,17 @@ class _Slab:
     """The old benches that reach into one new bench."""
 
     model: BlockModel
+    reader: GradeReader
     benches: list[int]
     overlap: sparse.csr_matrix
 
     def read(self, name: str) -> Floats:
-        return np.concatenate([self.model.read_bench(name, k).ravel() for k in self.benches])
+        model = self.model
+        values = np.concatenate([model.read_bench(name, k).ravel() for k in self.benches])
+        weighs = naming.density_variable([name]) or naming.tonnes_variable([name])
+        if weighs or naming.grade_variables([name], model.codes):
+            return self.reader.blank_codes(values, model, name)
+        return known(values)
 
     def filled(self) -> Floats:
         """The share of each old block that holds rock."""
@@ -48,13 +55,13 @@ def run(job: Job) -> None:
     model = job.block_model("INPUT")
     grid = _new_grid(job, model)
     ratio = model.grid.block_volume / grid.block_volume
-    tonnage = read_tonnage(job, model)
-    rules, is_partial = _survey(job, model, grid, ratio)
+    tonnage, reader = read_tonnage(job, model), GradeReader(job)
+    rules, is_partial = _survey(job, model, reader, grid, ratio)
     variables = [*rules, *[FILL] * is_partial]
     writer = job.create_block_model("OUTPUT", grid, variables, model.crs, model.codes)
     # Tonnes and metal of each grade, before and after.
     balance: dict[str, Floats] = defaultdict(lambda: np.zeros((2, 2)))
-    for bench, slab in enumerate(_slabs(model, grid, job.runner.part(0.3, 1))):
+    for bench, slab in enumerate(_slabs(model, reader, grid, job.runner.part(0.3, 1))):
         filled = slab.filled()
         tonnes = np.concatenate([tonnage.bench(model.grid, k).ravel() for k in slab.benches])
         tonnes = np.where(filled > 0, tonnes, 0)
@@ -91,22 +98,24 @@ def _new_grid(job: Job, model: BlockModel) -> Grid:
     return grid
 
 
-def _slabs(model: BlockModel, grid: Grid, runner: Runner) -> Iterator[_Slab]:
+def _slabs(model: BlockModel, reader: GradeReader, grid: Grid, runner: Runner) -> Iterator[_Slab]:
     along_x, along_y, along_z = axis_overlaps(model.grid, grid)
     plan = sparse.kron(along_y, along_x, "csr")
     for bench in range(grid.benches):
         runner.progress(bench / grid.benches)
         heights = along_z[bench]
         overlap = sparse.hstack([share * plan for share in heights.data], "csr")
-        yield _Slab(model, heights.indices.tolist(), overlap)
+        yield _Slab(model, reader, heights.indices.tolist(), overlap)
 
 
-def _survey(job: Job, model: BlockModel, grid: Grid, ratio: float) -> tuple[dict[str, Rule], bool]:
+def _survey(
+    job: Job, model: BlockModel, reader: GradeReader, grid: Grid, ratio: float
+) -> tuple[dict[str, Rule], bool]:
     """How each variable merges, and whether any new block is only partly filled."""
     names = [name for name in model.variables if name != FILL]
     whole = {name for name in names if naming.usual_rule(name, True) is Rule.CODE}
     is_partial, is_empty = False, True
-    for slab in _slabs(model, grid, job.runner.part(0, 0.3)):
+    for slab in _slabs(model, reader, grid, job.runner.part(0, 0.3)):
         whole = {name for name in whole if not (slab.read(name) % 1 > 0).any()}
         if not is_partial:
             fill = slab.overlap @ slab.filled() * ratio
@@ -129,8 +138,8 @@ def _survey(job: Job, model: BlockModel, grid: Grid, ratio: float) -> tuple[dict
 
 
 def _content(grades: Floats, tonnes: Floats) -> tuple[float, float]:
-    known = ~np.isnan(grades)
-    return tonnes[known].sum(), tonnes[known] @ grades[known]
+    graded = ~np.isnan(grades)
+    return tonnes[graded].sum(), tonnes[graded] @ grades[graded]
 
 
 def _log_balance(job: Job, name: str, sums: Floats) -> None:

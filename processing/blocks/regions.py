@@ -17,7 +17,9 @@ from ...algorithms.memory import require_memory
 from ...algorithms.runner import Runner
 from ...formats.block_model import BlockModel
 from ...formats.cells import spell_number
+from ...formats.columns import candidates
 from ...formats.raster import read_surface
+from ...formats.schedule import BENCH
 from ...formats.table import Table
 from .. import crs as coordinate_systems
 from ..job import Job
@@ -59,6 +61,12 @@ def polygon_benches(job: Job, table: Table, grid: Grid) -> Integers:
     """The bench of each polygon: -1 outside the model, and `EVERY_BENCH` without a column."""
     column = job.text("BENCH_FIELD") or find_name("bench", table.columns)
     if not column:
+        # Not taken unasked: a domain's outline may well carry the elevation it was drawn at.
+        if grid.benches > 1 and (levels := candidates(table, BENCH)):
+            job.warn(
+                f"Each polygon of '{table.name}' holds every bench. If '{levels[0]}' is the floor "
+                f"of its own bench, choose it in {job.label('BENCH_FIELD')}."
+            )
         return np.full(len(table), flagging.EVERY_BENCH)
     floors = table.numbers(column)
     benches = bench_indices(floors, grid)

@@ -9,8 +9,9 @@ from ...algorithms.errors import InputError
 from ...algorithms.grade_control.economics import Blocks, Deduction, Economics, Product
 from ...algorithms.grade_control.variables import OWN_VARIABLES, grade_variables
 from ...formats.block_model import BlockModel
+from ..blocks.grades import GradeReader
 from ..job import Job
-from .rock import BlockTonnes, GradeReader, chosen_grades
+from .rock import BlockTonnes, chosen_grades
 
 _COSTS = ("PROCESSING_COST", "ORE_MINING_COST", "WASTE_MINING_COST")
 _SPELLINGS = {

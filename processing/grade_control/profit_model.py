@@ -12,8 +12,9 @@ from ...algorithms.grade_control.stages import Stages
 from ...algorithms.grade_control.variables import PROBABILITY, PROFIT
 from ...algorithms.runner import Runner
 from ...formats.block_model import BlockModel
+from ..blocks.grades import GradeReader, known
 from ..job import Job
-from .rock import BlockTonnes, GradeReader, chosen_grades, known
+from .rock import BlockTonnes, chosen_grades
 
 
 class ProfitModel:

@@ -3,6 +3,7 @@ from ...algorithms.errors import InputError
 from ...algorithms.recoverable.reconciliation_blocks import BlockPairs
 from ...formats.block_model import BlockModel
 from ...reports.reconciliation import comparison_columns, reconciliation_page
+from ..blocks.grades import GradeReader
 from ..blocks.sampling import require_same_crs
 from ..blocks.settings import shared_grades
 from ..blocks.sparse import write_sparse
@@ -65,7 +66,7 @@ def _sources(job: Job) -> dict[str, Source]:
         require_fit(model.grid, job.runner.memory // 8, "Cut out the mined area first.")
     lenders = list(models.values())
     return {
-        name: Source(_ROLES[name], model, read_tonnage(job, model, lenders))
+        name: Source(_ROLES[name], model, read_tonnage(job, model, lenders), GradeReader(job))
         for name, model in models.items()
     }
 

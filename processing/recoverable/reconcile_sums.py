@@ -12,6 +12,7 @@ from ...algorithms.grid import Grid
 from ...algorithms.recoverable.reconciliation_blocks import PairTally
 from ...algorithms.runner import Runner
 from ...formats.block_model import BlockModel
+from ..blocks.grades import GradeReader
 from ..blocks.sampling import sample_bench
 from ..blocks.tonnage import Tonnage
 from .reconcile_volumes import Pieces, Volume
@@ -24,6 +25,7 @@ class Source:
     role: str
     model: BlockModel
     tonnage: Tonnage
+    reader: GradeReader
 
     @property
     def description(self) -> str:
@@ -32,13 +34,13 @@ class Source:
         return f"{self.model.name}; tonnes from {self.tonnage.weighing.description}{owner}"
 
     def grades(self, names: Sequence[str], grid: Grid, bench: int, pieces: Pieces) -> list[Floats]:
-        found = (find_name(name, self.model.variables) for name in names)
-        return [
-            sample_bench(self.model, name, grid, bench).ravel()[pieces.cells]
-            if name
-            else np.full(len(pieces.cells), np.nan)
-            for name in found
-        ]
+        def read(wanted: str) -> Floats:
+            if not (name := find_name(wanted, self.model.variables)):
+                return np.full(len(pieces.cells), np.nan)
+            values = sample_bench(self.model, name, grid, bench).ravel()[pieces.cells]
+            return self.reader.blank_codes(values, self.model, name)
+
+        return [read(name) for name in names]
 
 
 @dataclass(frozen=True, eq=False)

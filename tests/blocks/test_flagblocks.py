@@ -46,6 +46,14 @@ def test_polygons_code_their_own_bench_and_the_first_wins(process, model):
     assert read_model(again["OUTPUT"])["rock"][1, 0, :6].tolist() == [2, 2, 2, 1, 3, 3]
 
 
+def test_a_column_that_could_be_the_bench_is_pointed_out(process, model):
+    layer = polygon_layer([shapely.box(0, 0, 30, 20)], RL=[105.0])
+    assert process("flagblocks", INPUT=model, SHAPES=layer)["FLAGGED"] == 4 * 6
+    assert "'RL'" in process.warnings[0] and "every bench" in process.warnings[0]
+    assert process("flagblocks", INPUT=model, SHAPES=layer, BENCH_FIELD="RL")["FLAGGED"] == 6
+    assert not process.warnings
+
+
 def test_shares_of_overlapping_polygons_are_exact(process, model):
     first, second = shapely.Point(30, 30).buffer(17), shapely.box(33, 12, 66, 41)
     layer = polygon_layer([first, second], zone=[10, 20])
