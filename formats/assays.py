@@ -144,18 +144,23 @@ def _usual_codes_in(numbers: Floats) -> list[float]:
     return [code for code, rows in found.items() if rows.any() and code < 1.5 * lowest]
 
 
-def suspect_codes(positions: Floats) -> list[str]:
-    """Remarks on coordinates that equal a usual code and lie far from all the others."""
-    notes = []
+def far_codes(positions: Floats) -> dict[float, Booleans]:
+    """The usual codes that lie far from all the other coordinates, and where each is."""
+    found = {}
     for code in _usual_codes_in(positions):
         rows = _equal_to(positions, code)
         others = positions[~rows & ~np.isnan(positions)]
         if len(others) and others.min() - code > max(np.ptp(others), abs(code) / 2):
-            notes.append(
-                f"{rows.sum():,} of {code:g} kept as a position, though far from the rest (empty "
-                "those cells if it is a missing-value code)"
-            )
-    return notes
+            found[code] = rows
+    return found
+
+
+def suspect_codes(positions: Floats) -> list[str]:
+    return [
+        f"{rows.sum():,} of {code:g} kept as a position, though far from the rest (empty those "
+        "cells if it is a missing-value code)"
+        for code, rows in far_codes(positions).items()
+    ]
 
 
 def _blank_codes(numbers: Floats, column: str, rules: ValueRules) -> list[str]:

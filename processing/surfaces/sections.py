@@ -9,7 +9,7 @@ from qgis.core import QgsRuleBasedRenderer, QgsVectorLayer
 from ...algorithms.arrays import Floats
 from ...algorithms.errors import InputError
 from ...algorithms.memory import require_memory
-from ...algorithms.names import unused_name
+from ...algorithms.names import distinct_names
 from ...algorithms.surfaces import section_series as series
 from ...algorithms.surfaces.section import Section, section_along
 from ...algorithms.surfaces.section_cuts import (
@@ -132,11 +132,9 @@ def _choose_sections(job: Job, scene: Scene, crs: str, reach: float) -> list[Sec
         )
     if not (sections or levels):
         levels = series.level_series(points, 3)
-    names: list[str] = []
     sections += series.level_plans(points, levels)
     series.limit_count(len(sections), "sections and level plans")
-    for section in sections:
-        names.append(unused_name(section.name, names))
+    names = distinct_names(section.name for section in sections)
     return [
         Section(name, each.trace, each.level) for name, each in zip(names, sections, strict=True)
     ]

@@ -102,6 +102,14 @@ def test_shells_and_topography(process, model):
     assert volumes["stage_2_share"] == pytest.approx(80 * 30 * (4 + 11), rel=1e-5)
 
 
+@pytest.mark.parametrize(("hole", "kept"), [(-9999, 4), (-3.4e38, 4), (1e31, 4), (-99, 0)])
+def test_an_undeclared_code_in_the_topography_is_no_elevation(process, model, hole, kept):
+    ground = surface(process, "ground.tif", lambda x, y: np.where(x < 20, hole, 110.0))
+    rock = read_model(process("flagblocks", INPUT=model, TOPOGRAPHY=ground)["OUTPUT"])["domain"]
+    assert np.isfinite(rock[:, 0]).sum(axis=0).tolist() == [kept] * 2 + [2] * 6
+    assert any("missing-value code" in text for text in process.warnings) == bool(kept)
+
+
 @pytest.mark.parametrize("top", [None, 112, 119], ids=["shell", "cut solid", "solid in the air"])
 def test_the_air_in_a_block_is_taken_off_once(process, top):
     model = write_model(process.folder / "graded.tif", GRID, Au=1)
