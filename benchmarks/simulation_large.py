@@ -17,12 +17,12 @@ FIVE_MILLION = (250, 250, 80)
 
 
 def run() -> list[Measurement]:
-    return [*stream(FIVE_MILLION, 16), *stream(FIVE_MILLION, 32)]
+    return stream(FIVE_MILLION)
 
 
-def stream(counts: Counts, neighbours: int) -> list[Measurement]:
+def stream(counts: Counts) -> list[Measurement]:
     """The time per block comes first."""
-    settings = {"REALIZATIONS": 1, "DISCRETIZATION": "5,5,5", "MAX_SAMPLES": neighbours}
+    settings = {"REALIZATIONS": 1, "DISCRETIZATION": "5,5,5", "MAX_SAMPLES": 32}
     blocks = math.prod(counts)
     with tempfile.TemporaryDirectory() as folder, mock.patch.dict(os.environ):
         os.environ["OREBODY_MEMORY_MB"] = "1024"
@@ -31,7 +31,7 @@ def stream(counts: Counts, neighbours: int) -> list[Measurement]:
             del job["SUMMARY"]
             usage = process("simulate", **job)
         disk = sum(path.stat().st_size for path in job["OUTPUT"].iterdir())
-    case = f"{blocks:,} blocks, {neighbours} neighbours"
+    case = f"{blocks:,} blocks"
     return [
         Measurement(f"{case}: time per block", usage.seconds / blocks * 1e6, "µs"),
         Measurement(f"{case}: time", usage.seconds, "s"),
