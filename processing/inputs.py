@@ -16,7 +16,6 @@ from qgis.core import (
 from ..algorithms.arrays import Counts
 from ..algorithms.errors import InputError
 from ..formats.block_model import BlockModel
-from ..formats.raster import Surface, read_surface
 from ..formats.realizations import Realizations
 from . import compat
 from . import crs as coordinate_systems
@@ -208,12 +207,6 @@ class Inputs:
 
     def realizations(self, name: str) -> Realizations:
         return Realizations(self.path(name))
-
-    def surface(self, name: str) -> Surface:
-        path = self.raster_path(name)
-        surface = read_surface(path)
-        coordinate_systems.refuse_degrees(surface.crs, f"Raster '{path.name}'")
-        return surface
 
     def _as(self, kind: str, name: str, *extra: Any) -> Any:
         read = getattr(self.algorithm, f"parameterAs{kind}")
