@@ -35,11 +35,14 @@ def write_staged_pit(folder: Path) -> Path:
 def _wilde_and_deutsch(folder: Path) -> list[Measurement]:
     """Synthetic models of the sizes in the paper."""
     path = _write(folder / "bench.tif", (1, 1, 1), profit=_profit((1, 250, 280)))
-    bench, reported = _run("fgc", path), _run("fgc", path, REPORT=folder / "report.html")
+    # Half of this run is starting QGIS, which alone varies by a second.
+    times = [_run("fgc", path).seconds for _ in range(7)]
+    reported = _run("fgc", path, REPORT=folder / "report.html")
     path = write_staged_pit(folder)
     pit = _run("fgc", path, STAGES=path)
     return [
-        Measurement("fgc, 280 × 250 blocks", bench.seconds, "s", at_most=5),
+        Measurement("fgc, 280 × 250 blocks: median of 7", float(np.median(times)), "s", at_most=5),
+        Measurement("fgc, the slowest of those", max(times), "s"),
         Measurement("fgc, the same with its report", reported.seconds, "s"),
         Measurement("fgc, 250 × 236 × 10 blocks in 12 stages", pit.seconds, "s", at_most=30),
         Measurement("fgc, peak memory on that model", pit.peak_megabytes, "MB"),
