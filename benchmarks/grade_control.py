@@ -35,7 +35,7 @@ def write_staged_pit(folder: Path) -> Path:
 def _wilde_and_deutsch(folder: Path) -> list[Measurement]:
     """Synthetic models of the sizes in the paper."""
     path = _write(folder / "bench.tif", (1, 1, 1), profit=_profit((1, 250, 280)))
-    # Half of this run is starting QGIS, which alone varies by a second.
+    # Half of this run is starting QGIS, and single runs differ by over a second.
     times = [_run("fgc", path).seconds for _ in range(7)]
     reported = _run("fgc", path, REPORT=folder / "report.html")
     path = write_staged_pit(folder)

@@ -80,6 +80,7 @@ def _sums(
         unweighed = int((np.isnan(tonnes) & ~np.isnan(grades[0])).sum())
         return grouped_sums(grades, tonnes, cutoffs, groups, count), unweighed
 
+    # Grades are read on this thread, because the reader writes to the log.
     by_bench = runner.map(bench_sums, OnDemand(grid.benches, read))
     sums, unweighed = map(sum, zip(*by_bench, strict=True))
     warn_unweighed(job, unweighed, model.name)

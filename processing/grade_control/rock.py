@@ -5,7 +5,6 @@ import numpy as np
 from ...algorithms.arrays import Floats
 from ...algorithms.grade_control.variables import OWN_VARIABLES, grade_variables
 from ...formats.block_model import BlockModel
-from ..blocks.grades import known
 from ..blocks.tonnage import read_tonnage
 from ..job import Job
 
@@ -24,12 +23,12 @@ class BlockTonnes:
 
     def read(self, model: BlockModel, bench: int, rows: slice = slice(None)) -> Floats:
         if self._is_lent:
-            return known(self._tonnage.bench(model.grid, bench)[rows]).astype(np.float32)
+            return self._tonnage.bench(model.grid, bench)[rows].astype(np.float32)
         _, height, width = model.grid.shape
         tonnes = self._tonnage.weighing.tonnes(
             lambda name: model.read_bench(name, bench, rows), (len(range(height)[rows]), width)
         )
-        return known(tonnes).astype(np.float32)
+        return tonnes.astype(np.float32)
 
 
 def chosen_grades(job: Job, model: BlockModel, exclude: tuple[str, ...] = ()) -> list[str]:

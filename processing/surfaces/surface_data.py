@@ -15,10 +15,10 @@ from ...formats import columns
 from ...formats.assays import (
     Negatives,
     ValueRules,
+    far_codes,
     is_position,
     parse_codes,
     read_values,
-    suspect_codes,
 )
 from ...formats.table import Table
 from ..job import Job
@@ -152,7 +152,7 @@ def _set_values(
 def _column_values(job: Job, table: Table, field: str) -> Floats:
     # Elevations below the datum are ordinary, so no negative is taken for a detection limit.
     rules = ValueRules(*parse_codes(job.text("MISSING_CODES")), negatives=Negatives.KEEP)
-    if is_position(field) and (rules.codes or suspect_codes(table.parse(field)[0])):
+    if is_position(field) and (rules.codes or far_codes(table.parse(field)[0])):
         # A column named like an elevation would keep its codes, and -999 would dig a shaft.
         table, field = dataclasses.replace(table, data={"value": table.data[field]}), "value"
     values = read_values(table, field, rules)
