@@ -91,6 +91,11 @@ def is_grade(column: str) -> bool:
     return bool(_GRADE.fullmatch(" ".join(columns.words(column))))
 
 
+def is_profit(column: str) -> bool:
+    parts = columns.words(column)
+    return not _PROFIT_WORDS.isdisjoint([*parts, "".join(parts)])
+
+
 def is_position(column: str) -> bool:
     """Whether the name is that of a coordinate, an elevation, a depth or an angle."""
     parts = columns.words(column)
@@ -135,7 +140,7 @@ def _equal_to(numbers: Floats, code: float) -> Booleans:
     return np.abs(numbers - code) <= 1e-7 * abs(code)  # The code may have passed through float32.
 
 
-def _usual_codes_in(numbers: Floats) -> list[float]:
+def usual_codes_in(numbers: Floats) -> list[float]:
     """Those that stand apart: among profits of −90 and −120, −99 is a profit too."""
     negatives = numbers[numbers < 0]
     found = {code: _equal_to(negatives, code) for code in USUAL_CODES}
@@ -147,7 +152,7 @@ def _usual_codes_in(numbers: Floats) -> list[float]:
 def far_codes(positions: Floats) -> dict[float, Booleans]:
     """The usual codes that lie far from all the other coordinates, and where each is."""
     found = {}
-    for code in _usual_codes_in(positions):
+    for code in usual_codes_in(positions):
         rows = _equal_to(positions, code)
         others = positions[~rows & ~np.isnan(positions)]
         if len(others) and others.min() - code > max(np.ptp(others), abs(code) / 2):
@@ -165,8 +170,8 @@ def suspect_codes(positions: Floats) -> list[str]:
 
 def _blank_codes(numbers: Floats, column: str, rules: ValueRules) -> list[str]:
     # Every waste block may well lose 9 a tonne.
-    highest = -10 if _PROFIT_WORDS.intersection(columns.words(column)) else 0
-    usual = (code for code in _usual_codes_in(numbers) if code < highest)
+    highest = -10 if is_profit(column) else 0
+    usual = (code for code in usual_codes_in(numbers) if code < highest)
     notes = []
     for code in usual if rules.codes is None else rules.codes:
         rows = _equal_to(numbers, code)
@@ -186,7 +191,7 @@ def _look_like_limits(negatives: Floats) -> bool:
 
 def _is_signed(numbers: Floats, column: str) -> bool:
     negatives, parts = numbers[numbers < 0], columns.words(column)
-    if is_code(column) or _PROFIT_WORDS.intersection(parts):
+    if is_code(column) or is_profit(column):
         return True
     if _SIGNED_WORDS.intersection(parts) and len(np.unique(negatives)) > 1:
         return True

@@ -49,6 +49,10 @@ def is_identifier(name: str) -> bool:
     return not {"id", "ijk", "blockid", "index", "fid"}.isdisjoint(_words(name))
 
 
+def is_place(name: str) -> bool:
+    return bool(_PLACE.fullmatch(name.lower()))
+
+
 def usual_rule(name: str, whole_numbers: bool) -> Rule:
     """How a variable would merge. Only one that holds whole numbers alone can be a code."""
     words = _words(name) or [""]
@@ -71,7 +75,7 @@ def grade_variables(names: Iterable[str], coded: Collection[str] = ()) -> list[s
         for name in names
         if name not in (FILL, *coded)
         and usual_rule(name, True) is Rule.GRADE
-        and not (is_statistic(name) or is_identifier(name) or _PLACE.fullmatch(name.lower()))
+        and not (is_statistic(name) or is_identifier(name) or is_place(name))
     ]
 
 

@@ -17,7 +17,7 @@ from ...algorithms.runner import Runner
 from ...formats.block_model import BlockModel
 from ..job import Job
 from .bench_values import any_value
-from .grades import GradeReader, known
+from .grades import GradeReader
 from .settings import chosen_rules
 from .tonnage import read_tonnage
 
@@ -34,12 +34,7 @@ class _Slab:
     overlap: sparse.csr_matrix
 
     def read(self, name: str) -> Floats:
-        model = self.model
-        values = np.concatenate([model.read_bench(name, k).ravel() for k in self.benches])
-        weighs = naming.density_variable([name]) or naming.tonnes_variable([name])
-        if weighs or naming.grade_variables([name], model.codes):
-            return self.reader.blank_codes(values, model, name)
-        return known(values)
+        return np.concatenate([self.reader.read(self.model, name, k).ravel() for k in self.benches])
 
     def filled(self) -> Floats:
         """The share of each old block that holds rock."""
@@ -55,7 +50,8 @@ def run(job: Job) -> None:
     model = job.block_model("INPUT")
     grid = _new_grid(job, model)
     ratio = model.grid.block_volume / grid.block_volume
-    tonnage, reader = read_tonnage(job, model), GradeReader(job)
+    tonnage = read_tonnage(job, model)
+    reader = GradeReader(job, signed=[*job.names("SUMS"), *job.names("CODES")])
     rules, is_partial = _survey(job, model, reader, grid, ratio)
     variables = [*rules, *[FILL] * is_partial]
     writer = job.create_block_model("OUTPUT", grid, variables, model.crs, model.codes)

@@ -11,7 +11,7 @@ from ...algorithms.grid import Grid
 from ...formats.block_model import BlockModel
 from ...formats.block_rows import code_texts
 from .. import crs as coordinate_systems
-from .grades import is_missing_code
+from .grades import plain_values
 
 _MOST_GROUPS = 200
 _GLIMPSE = 200_000
@@ -33,7 +33,7 @@ def glimpse(model: BlockModel, variable: str) -> Floats:
     """An even sample of a grade's values."""
     stride = (model.grid.block_count // _GLIMPSE) | 1
     benches = (model.read_bench(variable, bench) for bench in range(model.grid.benches))
-    graded = (values[~np.isnan(values) & ~is_missing_code(values)] for values in benches)
+    graded = (plain_values(values, variable) for values in benches)
     values = np.concatenate([values[::stride].copy() for values in graded])
     if not len(values):
         raise InputError(f"Variable '{variable}' of '{model.name}' has no value in any block.")

@@ -12,7 +12,7 @@ from ...algorithms.grade_control.stages import Stages
 from ...algorithms.grade_control.variables import PROBABILITY, PROFIT
 from ...algorithms.runner import Runner
 from ...formats.block_model import BlockModel
-from ..blocks.grades import GradeReader, known
+from ..blocks.grades import GradeReader
 from ..job import Job
 from .rock import BlockTonnes, chosen_grades
 
@@ -22,13 +22,13 @@ class ProfitModel:
         self.model, self.grid, self.stages = model, model.grid, stages
         self.variable = model.variable(job.text("VARIABLE"), find_name(PROFIT, model.variables))
         job.log(f"Profit is '{self.variable}' of '{model.name}': {self.grid}.")
-        self.weighing, self._reader = BlockTonnes(job, model), GradeReader(job)
+        self.weighing, self._reader = BlockTonnes(job, model), GradeReader(job, [self.variable])
         self.grades = chosen_grades(job, model, (self.variable, *self.weighing.variables))
         if PROBABILITY in model.variables:
             self.grades.append(PROBABILITY)
 
     def profit_and_stages(self, number: int) -> tuple[Floats, Floats]:
-        return self.stages.apply(number, known(self.model.read_bench(self.variable, number)))
+        return self.stages.apply(number, self._reader.read(self.model, self.variable, number))
 
     def benches(self, runner: Runner) -> Iterator[tuple[int, Bench, Runner]]:
         """Each bench that has blocks, with its number and its share of the progress."""

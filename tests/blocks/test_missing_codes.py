@@ -34,6 +34,59 @@ def test_a_profit_of_minus_99_is_reblocked(process, tmp_path):
     model = write_model(tmp_path / "profit.tif", profit=[-99, 100, 1e31, 7])
     merged = read_model(process("reblock", INPUT=model, SIZE_X=2)["OUTPUT"])
     assert merged["profit"].ravel().tolist() == [1, 7]
+    assert any("codes, such as 1e+31" in text for text in process.warnings)
+
+
+def test_a_variable_given_as_a_sum_keeps_minus_99(process, tmp_path):
+    model = write_model(tmp_path / "model.tif", value=[-99, 100, 3, 7])
+    merged = read_model(process("reblock", INPUT=model, SIZE_X=2, SUMS="value")["OUTPUT"])
+    assert list(merged) == ["value"]
+    assert merged["value"].ravel().tolist() == [1, 10]
+    assert any("-99, far below its other values" in text for text in process.warnings)
+
+
+@pytest.mark.parametrize("name", ["band_1", "ore_grade", "Fe_top", "NSR", "Cu_metal", "Au_sd"])
+def test_a_lone_minus_99_is_a_code_under_any_other_name(process, tmp_path, name):
+    model = write_model(tmp_path / "model.tif", **{name: [-99, 4, -0.3, 0.3]})
+    merged = read_model(process("reblock", INPUT=model, SIZE_X=2)["OUTPUT"])
+    assert merged[name].ravel().tolist() == [4, 0]
+    assert told(process) == {name}
+
+
+def test_tonnes_are_never_negative(process, tmp_path):
+    model = write_model(tmp_path / "model.tif", tonnes=[-99, 4, 1, 2])
+    merged = read_model(process("reblock", INPUT=model, SIZE_X=2, SUMS="tonnes")["OUTPUT"])
+    assert merged["tonnes"].ravel().tolist() == [4, 3]
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "warned"),
+    [
+        ("profit", [-99, -100, -98, 50], False),
+        ("block_value", [-99, -99, -99, 50], True),
+        ("NSR", [-99, -100, -98, 50], True),
+    ],
+)
+def test_a_true_minus_99_counts_in_the_tonnes(process, tmp_path, name, values, warned):
+    model = write_model(tmp_path / "model.tif", **{name: values})
+    result = process("gradetonnage", INPUT=model, VARIABLES=name, CUTOFFS="-200", DENSITY="1")
+    curve = read_features(result["OUTPUT"])
+    assert (curve["tonnes"][0], curve[name][0]) == (4, np.mean(values))
+    assert any("read as a value" in text for text in process.warnings) == warned
+
+
+def test_the_whole_model_decides_what_is_a_code(process, tmp_path):
+    benches = [[[-99, 1]], [[-97, 3]]]
+    model = write_model(tmp_path / "model.tif", change=benches)
+    merged = read_model(process("reblock", INPUT=model, SIZE_X=2)["OUTPUT"])
+    assert merged["change"].ravel().tolist() == [-49, -47]
+
+
+def test_grade_control_points_out_a_profit_that_looks_like_a_code(process, tmp_path):
+    model = write_model(tmp_path / "model.tif", band_1=[[-9999, 5, 6, 7], [-3, 5, 6, 7]])
+    result = read_model(process("fgc", INPUT=model)["OUTPUT"])
+    assert result["profit"].min() == -9999
+    assert any("-9999, far below its other values" in text for text in process.warnings)
 
 
 def test_grade_and_tonnage(process, twins):
