@@ -15,23 +15,19 @@ from ...algorithms.errors import InputError
 from ...algorithms.grid import Grid
 from ...algorithms.memory import require_memory
 from ...algorithms.runner import Runner
-from ...formats.assays import far_codes
 from ...formats.block_model import BlockModel
 from ...formats.cells import spell_number
 from ...formats.columns import candidates
-from ...formats.raster import read_surface
 from ...formats.schedule import BENCH
 from ...formats.table import Table
 from .. import crs as coordinate_systems
+from ..elevations import read_elevations
 from ..job import Job
 from ..surfaces.meshes import layer_meshes
 from ..tables import Layer, read_layer
-from .grades import known
 from .sampling import require_same_crs
 
 _WORST_LEAKAGE = 0.05
-# A pit may well have its floor at -99.
-_HIGHEST_CODE = -999
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,11 +106,10 @@ def read_shapes(
 
 
 def read_heights(job: Job, path: Path, model: BlockModel, by_centre: bool) -> Floats:
-    surface = read_surface(path)
+    surface = read_elevations(job, path)
     coordinate_systems.refuse_degrees(surface.crs, f"Raster '{path.name}'")
     require_same_crs(model, path.name, surface.crs)
-    values = _without_codes(job, surface.values, path.name)
-    heights = flagging.surface_heights(values, surface.grid, model.grid, by_centre)
+    heights = flagging.surface_heights(surface.values, surface.grid, model.grid, by_centre)
     if np.isnan(heights).all():
         raise InputError(
             f"Raster '{path.name}' has no value over '{model.name}' ({model.grid}). Check that "
@@ -122,20 +117,6 @@ def read_heights(job: Job, path: Path, model: BlockModel, by_centre: bool) -> Fl
         )
     job.runner.check()
     return heights
-
-
-def _without_codes(job: Job, elevations: Floats, name: str) -> Floats:
-    """An undeclared -9999 would turn the whole column under it into air, or into pit."""
-    values = known(elevations)
-    for code, cells in far_codes(values).items():
-        if code <= _HIGHEST_CODE:
-            values[cells] = np.nan
-    if (coded := np.isnan(values) & ~np.isnan(elevations)).any():
-        job.warn(
-            f"Raster '{name}' holds a missing-value code, such as {elevations[coded][0]:g}, in "
-            f"{coded.sum():,} cells. They are read as no value."
-        )
-    return values
 
 
 def _classes(job: Job, table: Table) -> tuple[Classes, Integers]:

@@ -12,8 +12,9 @@ from ...algorithms.memory import require_memory
 from ...algorithms.surfaces import contours
 from ...formats.block_model import BlockModel
 from ...formats.block_style import SEQUENTIAL
-from ...formats.raster import read_surface
 from .. import styles
+from ..blocks.grades import GradeReader
+from ..elevations import read_elevations
 from ..job import Job
 from ..view3d import prepare_for_3d
 
@@ -28,7 +29,7 @@ def run(job: Job) -> None:
     require_memory(_BYTES_PER_CELL * cells, job.runner.memory, subject, remedy)
     variable = _variable(job, model)
     bench = _bench(job, model, variable)
-    values = _values(model, variable, bench)
+    values = _values(job, model, variable, bench)
     job.runner.check()
     floor = None if model.is_plain_raster else model.grid.floor(bench)
     title = Path(model.name).stem if variable == "band_1" else variable
@@ -70,9 +71,11 @@ def _bench(job: Job, model: BlockModel, variable: str) -> int:
     return bench
 
 
-def _values(model: BlockModel, variable: str, bench: int) -> Floats:
-    values = read_surface(model.path, model.band(variable, bench)).values
-    values[~np.isfinite(values)] = np.nan
+def _values(job: Job, model: BlockModel, variable: str, bench: int) -> Floats:
+    if model.is_plain_raster:
+        values = read_elevations(job, model.path, model.band(variable, bench)).values
+    else:
+        values = GradeReader(job).read(model, variable, bench).astype(float)
     if np.isnan(values).all():
         place = "" if model.is_plain_raster else f" on bench {model.grid.bench_name(bench)}"
         raise InputError(f"'{model.name}' has no value of {variable}{place}. Choose another.")

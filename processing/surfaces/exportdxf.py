@@ -10,8 +10,8 @@ from ...algorithms.surfaces.mesh import Mesh
 from ...formats import columns
 from ...formats.cells import parse_number
 from ...formats.dxf_writer import Drawn, write_dxf
-from ...formats.raster import read_surface
 from .. import crs as coordinate_systems
+from ..elevations import read_elevations
 from ..job import Job
 from ..tables import Layer, read_vector_layer, reproject
 from .meshes import feature_names, is_triangulated, layer_meshes
@@ -68,7 +68,7 @@ def _raster(job: Job, source: QgsRasterLayer, crs: str) -> Drawn:
             f"Raster '{source.name()}' has {grid.block_count:,} cells, and the limit for DXF "
             f"is {_MOST_CELLS:,}. Grid it with larger cells, or export triangles or contours."
         )
-    mesh = Mesh.from_raster(read_surface(model.path).values, grid)
+    mesh = Mesh.from_raster(read_elevations(job, model.path).values, grid)
     if not len(mesh.triangles):
         raise InputError(f"Raster '{source.name()}' has no three adjacent cells with a value.")
     vertices = reproject(job, mesh.vertices, model.crs, crs, f"Raster '{source.name()}'")

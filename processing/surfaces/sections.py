@@ -20,10 +20,11 @@ from ...algorithms.surfaces.section_cuts import (
     Scene,
     natural_exaggeration,
 )
-from ...formats.raster import read_surface
 from ...formats.section_table import shape_columns
 from .. import crs as coordinate_systems
 from .. import styles, view3d
+from ..blocks.grades import GradeReader
+from ..elevations import read_elevations
 from ..job import Job
 from ..tables import read_layer
 from .meshes import layer_meshes
@@ -85,13 +86,14 @@ def _read_scene(job: Job) -> tuple[Scene, str]:
     # Rasters cannot be transformed, so they set the CRS.
     surfaces, blocks, systems = [], None, {}
     for path in job.raster_paths("SURFACES"):
-        surface = read_surface(path)
+        surface = read_elevations(job, path)
         surfaces.append(Raster(_surface_name(job, path), surface.values, surface.grid))
         systems[path.name] = surface.crs
     if job.given("BLOCK_MODEL"):
         model = job.block_model("BLOCK_MODEL")
         variable = model.variable(job.text("VARIABLE"))
-        blocks, systems[model.name] = Raster(variable, model.read(variable), model.grid), model.crs
+        values = GradeReader(job).blank_codes(model.read(variable), model, variable)
+        blocks, systems[model.name] = Raster(variable, values, model.grid), model.crs
     crs = next(filter(None, systems.values()), "")
     for name, own in systems.items():
         coordinate_systems.refuse_degrees(own, f"Raster '{name}'")

@@ -12,6 +12,7 @@ from ...algorithms.surfaces.section_cuts import Cut, Holes, Kind, Raster, Scene,
 from ...algorithms.surfaces.slicing import line_segments
 from ...formats.section_table import holds_sections, read_cuts
 from ...reports.sheet_quantities import quantity_rows
+from ..elevations import read_elevations
 from ..job import Job
 from ..tables import Layer, read_layer
 from .meshes import feature_names, layer_meshes
@@ -64,7 +65,7 @@ def _surface(job: Job) -> tuple[list[Raster], str]:
         raise InputError(
             f"{job.label('SURFACE')} is a block model of several benches. Give it to Sections."
         )
-    variable, values = model.variables[0], model.read_bench(model.variables[0], 0).astype(float)
+    variable, values = model.variables[0], read_elevations(job, model.path).values
     if not np.isfinite(values).any():
         raise InputError(f"Raster '{model.name}' has no values to colour the plan by.")
     name = model.path.stem if variable == "band_1" else variable
