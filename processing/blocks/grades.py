@@ -9,10 +9,9 @@ from ...algorithms.arrays import Booleans, Floats
 from ...algorithms.blocks.variables import find_name, is_place, tonnes_variable
 from ...formats.assays import USUAL_CODES, is_profit, usual_codes_in
 from ...formats.block_model import BlockModel
+from ...formats.cells import HUGE
 from ..job import Job
 
-# Files mark blocks without a value by 1E31, -1E21 or the least float, and do not always say so.
-NO_VALUE = 1e20
 # Kriging can give small negative grades, so codes such as -9 cannot be told from them.
 _CODES = np.array([code for code in USUAL_CODES if code <= -99], dtype=np.float32)
 # Enough of the lowest values to hold every code, and to show what lies beside them.
@@ -21,7 +20,7 @@ _LOWEST_VALUES = 3 * len(USUAL_CODES)
 
 def plain_values(values: Floats, name: str) -> Floats:
     """Those that cannot be a code."""
-    values = values[np.abs(values) < NO_VALUE]
+    values = values[np.abs(values) < HUGE]
     return values if _is_named_signed(name) else values[~_looks_like_code(values)]
 
 
@@ -42,7 +41,7 @@ class GradeReader:
 
     def blank_codes(self, grades: Floats, model: BlockModel, name: str) -> Floats:
         """In place, in grades that were read from the model's variable `name`."""
-        is_code, suspects = np.abs(grades) >= NO_VALUE, _looks_like_code(grades)
+        is_code, suspects = np.abs(grades) >= HUGE, _looks_like_code(grades)
         if suspects.any():
             if (model.path, name) not in self._codes:
                 self._codes[model.path, name] = self._judge(model, name, grades[suspects][0])
@@ -90,5 +89,5 @@ def _lowest(model: BlockModel, name: str) -> Floats:
     lowest = np.empty(0, np.float32)
     for bench in range(model.grid.benches):
         values = model.read_bench(name, bench)
-        lowest = np.union1d(lowest, values[(values < 0) & (values > -NO_VALUE)])[:_LOWEST_VALUES]
+        lowest = np.union1d(lowest, values[(values < 0) & (values > -HUGE)])[:_LOWEST_VALUES]
     return lowest.astype(float)
